@@ -1,0 +1,50 @@
+"""Points in parameter space."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from romkit.algebra.arrays import Array, read_only
+
+TIME = "t"
+"""The name of time in a load's coefficients."""
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """n points in parameter space. `values` has shape (n, p), with a column for each of `names`.
+
+    `samples["mu"]` is a column; any other index selects rows.
+    """
+
+    names: tuple[str, ...]
+    values: Array
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", read_only(np.asarray(self.values, float)))
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str):
+            return self.columns[key]
+        return Samples(self.names, np.atleast_2d(self.values[key]))
+
+    @cached_property
+    def columns(self) -> dict[str, Array]:
+        """Each parameter's n values."""
+        return dict(zip(self.names, self.values.T, strict=True))
+
+    def label(self, index: int) -> str:
+        """One sample in words, such as `nu=0.5, length=2`."""
+        return ", ".join(f"{name}={self[name][index]:g}" for name in self.names) or "the only sample"
+
+    def at_times(self, times: Array) -> Samples:
+        """Every sample at every time, as n × len(times) rows with a further column `t`."""
+        rows = np.repeat(self.values, len(times), axis=0)
+        return Samples((*self.names, TIME), np.column_stack([rows, np.tile(times, len(self))]))
