@@ -1,0 +1,1 @@
+"""Results as labelled datasets: building them, writing them, and opening runs and sweeps."""

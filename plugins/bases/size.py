@@ -1,0 +1,22 @@
+"""The options that limit a basis."""
+
+from dataclasses import dataclass
+
+import romkit
+
+
+@dataclass
+class Limited:
+    """`max_modes` caps d. A direction below `tolerance` times the largest is dropped as round-off.
+
+    The default lies between the noise of a direct solve, about 1e-12, and the paper's last mode, 2.7e-8.
+    """
+
+    max_modes: int | None = None
+    tolerance: float = 1e-10
+
+    def __post_init__(self) -> None:
+        if self.max_modes is not None and self.max_modes < 1:
+            raise romkit.InputError(f"basis.max_modes must be at least 1, but is {self.max_modes}")
+        if not 0 < self.tolerance < 1:
+            raise romkit.InputError(f"basis.tolerance must be between 0 and 1, but is {self.tolerance}")

@@ -1,0 +1,46 @@
+"""The file results.nc: the results at its root, and what only pictures need in the group `details`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from romkit.atomic import replacing
+from romkit.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+RESULTS = "results.nc"
+FORMAT_VERSION = 1
+
+
+def write_results(folder: Path, results: xr.Dataset, details: xr.Dataset) -> Path:
+    with replacing(folder / RESULTS) as draft:
+        results.to_netcdf(draft, engine="netcdf4")
+        details.to_netcdf(draft, mode="a", group="details", engine="netcdf4")
+    return folder / RESULTS
+
+
+def read_results(path: Path, group: str | None = None) -> xr.Dataset:
+    """One file, loaded whole and closed again."""
+    import xarray as xr
+
+    try:
+        dataset = xr.load_dataset(path, engine="netcdf4", group=group)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"{path} cannot be read as romkit's results: {error}") from None
+    if group is None:
+        if "status" not in dataset:
+            raise InputError(f"{path} is a NetCDF file, but does not hold romkit's results")
+        require_version(dataset.attrs, FORMAT_VERSION, path)
+    return dataset.drop_encoding()
+
+
+def require_version(attributes: Mapping[str, Any], newest: int, path: Path) -> None:
+    version = attributes.get("format_version")
+    if version is None:
+        raise InputError(f"{path} has no format_version, so romkit did not write it")
+    if version not in range(1, newest + 1):
+        raise InputError(f"{path} has format_version {version}, but this romkit reads up to {newest}; upgrade it")
