@@ -1,0 +1,130 @@
+"""Arrays from a file in any of the formats that romkit reads, told apart by what the file starts with."""
+
+import bz2
+import gzip
+import io
+import zlib
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+
+from romkit.algebra.arrays import Matrix, real
+from romkit.errors import InputError, suggestion
+from romkit.readers.limits import require_room
+from romkit.readers.matlab import is_matlab, parse_matlab
+from romkit.readers.matrix_market import BANNER, parse_matrix_market
+from romkit.readers.numpy_files import parse_npy, parse_npz
+from romkit.readers.paths import folded, naming, read_bytes
+from romkit.readers.petsc import is_petsc, parse_petsc
+from romkit.readers.tables import parse_block, parse_columns
+from romkit.readers.text import decode
+
+_NEAR_MISSES = {
+    b"\x89HDF": "it is HDF5 without MATLAB's header; save it as .npz, or as .mat with -v7 or -v7.3",
+    b"# Created by Octave": "it is in Octave's text format; write it with save -v7",
+    b"Mat Object": "it is PETSc's ASCII output; write it with a binary viewer",
+    b"Vec Object": "it is PETSc's ASCII output; write it with a binary viewer",
+    b"version https://git-lfs": "it is a Git LFS pointer; fetch the file with git lfs pull",
+}
+
+
+def read_array(path: str | Path, variable: str | None = None) -> Matrix:
+    """A real, finite array in double precision, CSR if it is sparse. `variable` picks one of several."""
+    return ArrayFile(path).read(variable)
+
+
+class ArrayFile:
+    """A file that is read once, however many of its variables are asked for."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.name = Path(path).name
+        self._variables: dict[str, Matrix | str] = {}  # a string says what is there in place of an array
+        self._table: str | None = None
+        data = read_bytes(Path(path))
+        with naming(self.name):
+            data = _unpacked(data)
+            self._petsc = is_petsc(data)
+            self._parse(data, Path(path).suffix.lower())
+
+    def read(self, variable: str | None = None, *, vector: bool = False) -> Matrix:
+        """One array, as `read_array` gives it. In a table, a variable is a column.
+
+        Expecting a `vector` settles what a file leaves open: that `0,5` is one number, or which of PETSc's
+        unnamed objects is meant.
+        """
+        with naming(self.name), np.errstate(invalid="ignore"):
+            if self._table is None:
+                name, array = self._select(variable, vector)
+            elif variable is None:
+                name, array = "", parse_block(self._table, vector=vector)
+            else:
+                name, array = variable, parse_columns(self._table, [variable])[variable]
+            label = f"the variable '{name}'" if name else "it"
+            if isinstance(array, str):
+                raise InputError(f"{label} holds {array}")
+            if array.dtype.kind not in "biufc":
+                raise InputError(f"{label} holds {array.dtype}, not numbers")
+            if sparse.issparse(array) and array.format == "coo" and array.dtype.kind != "c":
+                array = _widened(array)
+            array = real(array, label)
+            return array if sparse.issparse(array) or array.flags.writeable else array.copy()
+
+    def _parse(self, data: bytes, suffix: str) -> None:
+        for start, advice in _NEAR_MISSES.items():
+            if data.startswith(start):
+                raise InputError(advice)
+        if not data:
+            raise InputError("it is empty")
+        if data.startswith(b"\x93NUMPY"):
+            self._variables = {"": parse_npy(data)}
+        elif data.startswith(b"PK"):
+            self._variables = parse_npz(data)
+        elif self._petsc:
+            self._variables = parse_petsc(data)
+        elif is_matlab(data):
+            self._variables = parse_matlab(data)
+        elif suffix in (".npy", ".npz"):
+            raise InputError(f"it is truncated or damaged: it does not start as a {suffix} file does")
+        elif BANNER.search(text := decode(data), 0, 4096) or suffix == ".mtx":
+            self._variables = {"": parse_matrix_market(text)}
+        else:
+            self._table = text
+
+    def _select(self, variable: str | None, vector: bool) -> tuple[str, Matrix | str]:
+        names = list(self._variables)
+        if names == [""] and variable is not None:
+            raise InputError(f"it holds one array without a name; leave out the variable '{variable}'")
+        if variable is not None:
+            fitting = [variable] if variable in names else [n for n in names if folded(n) == folded(variable)]
+        elif self._petsc:
+            fitting = [name for name in names if name.startswith("matrix") != vector]
+        else:
+            fitting = [name for name in names if not isinstance(self._variables[name], str)] or names
+        if len(fitting) == 1:
+            return fitting[0], self._variables[fitting[0]]
+        if self._petsc and not fitting and (variable == "vectors" or (variable is None and not vector)):
+            vectors: list[Matrix] = [array for name, array in self._variables.items() if "matrix" not in name]
+            if len({len(array) for array in vectors}) == 1:
+                return "vectors", np.array(vectors) if len(vectors) > 1 else vectors[0]
+        if variable is None:
+            raise InputError(f"name a variable; it has {', '.join(names) or 'none'}")
+        raise InputError(f"it has no variable '{variable}'; {suggestion(variable, names)}")
+
+
+def _widened(matrix: Matrix) -> Matrix:
+    """Repeated coordinates are summed on conversion, where small integers would overflow."""
+    return sparse.coo_array((matrix.data.astype(float), matrix.coords), shape=matrix.shape)
+
+
+def _unpacked(data: bytes) -> bytes:
+    if not data.startswith((b"\x1f\x8b", b"BZh")):
+        return data
+    unpacked = io.BytesIO()
+    try:
+        with bz2.open(io.BytesIO(data)) if data.startswith(b"BZh") else gzip.open(io.BytesIO(data)) as stream:
+            while unpacked.write(stream.read(2**24)):
+                require_room(unpacked.tell(), len(data))
+    except (EOFError, OSError, zlib.error) as error:
+        raise InputError(f"it is truncated or damaged ({error})") from None
+    return unpacked.getvalue()

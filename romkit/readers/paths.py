@@ -1,0 +1,83 @@
+"""Finding a file by the name that a user wrote, perhaps on another system, and getting its bytes."""
+
+import os
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from difflib import get_close_matches
+from pathlib import Path
+
+from romkit.errors import InputError
+from romkit.readers.limits import MAX_BYTES
+
+# In double quotes, YAML has already read the \t of "data\test.csv" as a tab.
+_SEPARATORS = {ord("\\"): "/"} | {
+    ord(c): f"/{x}" for c, x in zip("\a\b\t\n\v\f\r\x1b", "abtnvfre", strict=True)
+}
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gbk")
+
+
+def locate(name: str, folder: Path = Path()) -> Path:
+    """The path that `name` means, relative to `folder`.
+
+    If there is no file of exactly that name, backslashes separate folders, and letter case, the composition
+    of accents and the code page may differ, provided that only one file fits.
+    """
+    if os.path.exists(folder / name):  # noqa: PTH110, because Path.exists raises on a name that is too long
+        return folder / name
+    path = folder
+    for part in Path(os.path.expanduser(name.translate(_SEPARATORS).replace("\0", ""))).parts:  # noqa: PTH111
+        present, spellings = _listing(path), _spellings(part)
+        fitting = [entry for entry in present if folded(entry) in spellings]
+        path /= fitting[0] if len(fitting) == 1 else part
+    return path
+
+
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    """The contents of a regular file of at most `limit` bytes."""
+    try:
+        size = path.stat().st_size
+        if not path.is_file():
+            raise InputError(f"{path} is {'a folder' if path.is_dir() else 'a device or a pipe'}, not a file")
+        if size > limit:
+            raise InputError(f"{path} has {size:,} bytes, but the limit is {limit:,}")
+        return path.read_bytes()
+    except FileNotFoundError:
+        nearest = get_close_matches(path.name, _listing(path.parent), n=1)
+        hint = f"; did you mean '{nearest[0]}'?" if nearest else ""
+        raise InputError(f"{path} does not exist{hint}") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}") from None
+
+
+@contextmanager
+def naming(label: str) -> Iterator[None]:
+    """Start the message of any `InputError` with `label`, so that parsers need not know their file."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{label}: it does not fit into memory") from None
+
+
+def folded(name: str) -> str:
+    """A name without what people do not see or mind: letter case, padding and the way accents are stored."""
+    return unicodedata.normalize("NFKC", name).strip().casefold()
+
+
+def _listing(folder: Path) -> list[str]:
+    try:
+        return [entry.name for entry in folder.iterdir()]
+    except (OSError, ValueError):
+        return []
+
+
+def _spellings(part: str) -> set[str]:
+    """A text file does not say which code page it is in, but the names on the disk can."""
+    spellings = {folded(part)}
+    for code_page in _CODE_PAGES:
+        with suppress(UnicodeError):
+            stored = b"".join(c.encode("latin-1" if ord(c) < 256 else "cp1252") for c in part)
+            spellings.add(folded(stored.decode(code_page)))
+    return spellings
