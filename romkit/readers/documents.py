@@ -60,6 +60,8 @@ def parse_yaml(text: str) -> Any:
         documents = [builder.value(next(events), 0) for e in events if isinstance(e, yaml.DocumentStartEvent)]
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
+        if "nesting depth" in str(error.problem):  # libyaml looks ahead, and has a higher limit of its own
+            raise InputError(f"line {line + 1} nests deeper than the limit of {MAX_DEPTH}") from None
         source = "".join(text.split("\n")[line : line + 1])
         advice = "; indent with spaces, not tabs" if re.match(r" *\t", source) else ""
         advice = "; write a path with / or in single quotes" if "\\" in source else advice

@@ -36,6 +36,8 @@ def to_numbers(rows: Sequence[Row], *, comma_is_decimal: bool = False) -> Array:
     point, comma = ([_value(cell, mark) for _, cell in cells] for mark in ".,")
     for (line, cell), *values in zip(cells, point, comma, strict=True):
         if values == [None, None]:
+            if re.fullmatch(r"\(?[-+\d.e]*\d\.?[ij]\)?", cell):
+                raise InputError(f"line {line} has a complex value, but romkit works on real problems")
             raise InputError(
                 f"line {line} has {quoted(cell) if cell else 'an empty cell'} in place of a number"
             )

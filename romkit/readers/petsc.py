@@ -26,14 +26,17 @@ def parse_petsc(data: bytes) -> dict[str, Matrix]:
     The file does not say how wide its values are: the right width ends each object where the next starts.
     """
     index = _index_type(data) or ">i4"
-    try:
-        return dict(_objects(_Cursor(data, index, ">f8")))
-    except InputError as error:
-        with suppress(InputError):
-            return dict(_objects(_Cursor(data, index, ">f4")))
-        if _is_complex(_Cursor(data, index, ">c16")):
-            raise InputError("it has complex values, but romkit works on real problems") from None
-        raise error
+    readings, errors = [], []
+    for scalar in (">f8", ">f4"):
+        try:
+            readings.append(dict(_objects(_Cursor(data, index, scalar))))
+        except InputError as error:
+            errors.append(error)
+    if readings:
+        return max(readings, key=len)  # too wide a value can swallow the next object whole
+    if _is_complex(_Cursor(data, index, ">c16")):
+        raise InputError("it has complex values, but romkit works on real problems")
+    raise errors[0]
 
 
 @dataclass

@@ -19,6 +19,7 @@ MAX_TITLE_LINES = 100
 
 _DELIMITERS = (";", "\t", "|", ",", " ")  # a comma may be a decimal mark, and a space may be padding
 _COMMENT = re.compile(r"\s*(#(?!N/A|DIV/|VALUE!|REF!|NUM!|NAME\?)|%|//)")  # but not a spreadsheet's error
+_QUOTED_CELL = re.compile(r'(?<![^,;|\t\n])"(?:[^"]|"")*+"(?![^,;|\t\n])')
 _BLANK = re.compile(r'[\s,;|"]*')
 _STARTS_WITH_NUMBER = re.compile(r"""[\s,;|"']*[-+−–]?([.,]?\d|(nan|inf|infinity)\b)""", re.IGNORECASE)
 
@@ -86,11 +87,8 @@ def parse_block(text: str, *, vector: bool = False) -> Array:
 
 def _lines(text: str) -> list[Line]:
     """Lines that hold something. A quoted cell may run over several, and then they count as one."""
-    text = (
-        re.sub(r'"[^"]*"', lambda cell: cell[0].replace("\n", "\v"), text)
-        if text.count('"') % 2 == 0
-        else text
-    )
+    if '"' in text:
+        text = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", "\v"), text)
     lines, number = [], 1
     for line in text.split("\n"):
         if not _BLANK.fullmatch(line):
