@@ -1,0 +1,195 @@
+"""A line for each closure: error against L, a parameter, a swept key, cost or time.
+
+Errors are means over the test samples unless a figure shows the samples, and geometric means over the swept
+keys that it does not show. A failure leaves a gap.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from romkit.algebra.arrays import Array
+from romkit.report import style
+from romkit.report.labels import sample_label, value_label
+from romkit.report.measures import (
+    CONSISTENCY,
+    NoData,
+    errors,
+    finite,
+    geometric_mean,
+    has,
+    main_error,
+    parameters,
+    require_known,
+    sample_mean,
+    shown_modes,
+    spread,
+    swept,
+)
+from romkit.report.style import Figure
+
+Modes = int | Sequence[int] | None
+
+MOST_PARAMETERS = 6
+
+
+def plot_error_against_modes(results: xr.Dataset, metric: str | None = None) -> Figure:
+    """A panel for `metric`, or for every error. That of `l2_error` has its floor, `best_error`."""
+    names = [metric] if metric else errors(results) or [main_error(results)]
+    return _against_modes(results, names, columns=3 if len(names) == 3 else 2, sharey=False)
+
+
+def plot_consistency(results: xr.Dataset) -> Figure:
+    """The norms of the closure term, of its ansatz and of their difference, against L."""
+    names = [name for name in CONSISTENCY if has(results, name)]
+    if not names:
+        raise NoData(f"the results have no values of {', '.join(CONSISTENCY)}")
+    return _against_modes(results, names, columns=3, sharey=True)
+
+
+def plot_error_against_parameter(
+    results: xr.Dataset, details: xr.Dataset | None = None, metric: str | None = None, modes: Modes = None
+) -> Figure:
+    """A row for each parameter and a column for each L. With `details`, the training range is shaded.
+
+    Where several parameters vary, neighbours along one differ in the others, so the points are not joined.
+    """
+    metric = metric or main_error(results)
+    varying = [name for name in parameters(results) if np.unique(results[name]).size > 1]
+    names = (varying or parameters(results))[:MOST_PARAMETERS]
+    if not names:
+        raise NoData("the problem has no parameter")
+    values = geometric_mean(abs(finite(results, metric)), swept(results))
+    Ls = shown_modes(values, modes, 3)
+    points = style.POINTS if len(names) > 1 else {}
+    figure, axes = style.panels(len(names) * len(Ls), len(Ls), 3.4 if len(names) == 1 else 2.8, sharey=True)
+    for name, row in zip(names, np.reshape(np.array(axes), (len(names), -1)), strict=True):
+        ordered = values.sortby(name)
+        x = ordered[name].values
+        train = np.array([]) if details is None else details.train.sel(parameter=name).values
+        for L, ax in zip(Ls, row, strict=True):
+            _lines(ax, results, x, ordered.sel(modes=L), **points)
+            if train.size:
+                ax.axvspan(train.min(), train.max(), label="training range", **style.BAND)
+                rug = {"color": "0.4", "transform": ax.get_xaxis_transform(), "label": "training samples"}
+                ax.plot(train, np.full(train.size, 0.015), "|", **rug)
+            if style.spans_decades(both := np.r_[x[np.isfinite(x)], train]):
+                style.logarithmic(ax, "x", both)
+            style.title(ax, f"L = {L}" if name == names[0] else "")
+            ax.set_xlabel(style.literal(name))
+        row[0].set_ylabel(style.literal(metric))
+    style.logarithmic(axes[0], "y", values.sel(modes=Ls))
+    return style.with_legend(figure)
+
+
+def plot_error_against_key(
+    results: xr.Dataset, key: str, metric: str | None = None, modes: Modes = None
+) -> Figure:
+    """The error along the dimension `key` of a sweep, with a panel for each L."""
+    require_known("swept key", [key], swept(results))
+    metric = metric or main_error(results)
+    values = geometric_mean(sample_mean(results, metric), [dim for dim in swept(results) if dim != key])
+    Ls = shown_modes(values, modes, 3)
+    settings = results[key].values
+    numeric = settings.dtype.kind in "iuf"
+    x = settings if numeric else np.arange(settings.size)
+    figure, axes = style.panels(len(Ls), 3, 3.6, sharey=True)
+    for L, ax in zip(Ls, axes, strict=True):
+        _lines(ax, results, x, values.sel(modes=L))
+        if numeric and style.spans_decades(x):
+            style.logarithmic(ax, "x", x)
+        if not numeric or x.size <= 5:
+            ticks = spread(range(x.size), 12)
+            labels = [
+                style.literal(value_label(settings[i].item(0) if numeric else settings[i]), 22) for i in ticks
+            ]
+            slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if len("".join(labels)) > 24 else {}
+            ax.set_xticks(x[ticks], labels, **slant)
+        style.title(ax, f"L = {L}")
+        ax.set_xlabel(style.literal(key))
+    axes[0].set_ylabel(style.literal(metric))
+    style.logarithmic(axes[0], "y", values.sel(modes=Ls))
+    return style.with_legend(figure)
+
+
+def plot_error_against_cost(results: xr.Dataset, metric: str | None = None) -> Figure:
+    """The error against `solve_time`, with a point for each L. Larger markers have more modes."""
+    metric = metric or main_error(results)
+    values = geometric_mean(sample_mean(results, metric), swept(results))
+    seconds = geometric_mean(finite(results, "solve_time"), swept(results)).where(values.notnull())
+    sizes = np.linspace(14, 70, results.sizes["modes"]) if results.sizes["modes"] > 1 else 40
+    figure, (ax,) = style.panels(1, 1, 4.2)
+    for name in _with_values(values):
+        own = style.closure_style(results, name)
+        look = {key: own[key] for key in ("label", "color", "marker")}
+        ax.scatter(
+            seconds.sel(closure=name), values.sel(closure=name), sizes, linewidths=0, alpha=0.85, **look
+        )
+    ax.set(xlabel="solve_time: seconds for each sample", ylabel=style.literal(metric))
+    style.logarithmic(ax, "x", seconds)
+    style.logarithmic(ax, "y", values)
+    return style.with_legend(figure)
+
+
+def plot_histories(results: xr.Dataset, modes: int | None = None) -> Figure:
+    """Error and energy against time at one L, with a column for each of up to three test samples."""
+    names = [f"{name}_history" for name in (*errors(results), "l2_proj_error", "l2_error")]
+    names = [name for name in names if has(results, name)][:1]
+    names += ["energy_history"] if has(results, "energy_history") else []
+    if not names:
+        raise NoData("the results have no histories, which only problems in time have")
+    histories = {name: geometric_mean(abs(finite(results, name)), swept(results)) for name in names}
+    (L,) = shown_modes(histories[names[0]], modes, 1)
+    samples = spread(range(results.sizes["sample"]), 3)
+    time = results.time.values
+    figure, axes = style.panels(len(names) * len(samples), len(samples), 2.9, sharex=True, sharey="row")
+    for name, row in zip(names, np.reshape(np.array(axes), (len(names), -1)), strict=True):
+        values = histories[name].sel(modes=L).isel(sample=samples)
+        for column, ax in enumerate(row):
+            _lines(ax, results, time, values.isel(sample=column))
+        row[0].set_ylabel(style.literal(name.removesuffix("_history")))
+        if name != "energy_history":
+            # A model starts on the projected state, and that round-off would take up most of the axis.
+            style.logarithmic(
+                row[0], "y", values.where(values > 1e-6 * values.median()).isel(time=slice(1, None))
+            )
+        elif has(results, "full_energy_history"):
+            full = geometric_mean(results.full_energy_history, swept(results)).max(["closure", "modes"])
+            for sample, ax in zip(samples, row, strict=True):
+                ax.plot(time, full.isel(sample=sample), label="full model", **style.REFERENCE)
+            style.keep_in_view(row[0], full.isel(sample=samples).values, values.values)
+    for sample, top, bottom in zip(samples, axes, axes[-len(samples) :], strict=False):
+        where = sample_label({name: results[name].values[sample] for name in parameters(results)})
+        style.title(top, where, f"L = {L}")
+        bottom.set_xlabel("t")
+    return style.with_legend(figure)
+
+
+def _against_modes(results: xr.Dataset, metrics: list[str], columns: int, sharey: bool) -> Figure:
+    means = {name: geometric_mean(sample_mean(results, name), swept(results)) for name in metrics}
+    Ls = results.modes.values
+    figure, axes = style.panels(len(metrics), columns, 3.9, sharey=sharey)
+    for (name, values), ax in zip(means.items(), axes, strict=True):
+        _lines(ax, results, Ls, values)
+        extent = np.ravel([mean.values for mean in means.values()] if sharey else values)
+        if name == "l2_error" and has(results, "best_error"):
+            floor = geometric_mean(sample_mean(results, "best_error"), swept(results)).min("closure")
+            ax.plot(Ls, floor, ":_", label="best_error", **style.REFERENCE)
+            extent = np.r_[extent, floor]
+        style.logarithmic(ax, "y", extent)
+        style.whole_numbers(ax.xaxis)
+        style.title(ax, name)
+        ax.set_xlabel("modes L")
+    return style.with_legend(figure)
+
+
+def _lines(ax: Axes, results: xr.Dataset, x: Array, values: xr.DataArray, **changes: Any) -> None:
+    for name in _with_values(values):
+        ax.plot(x, values.sel(closure=name).values, **style.closure_style(results, name, x.size) | changes)
+
+
+def _with_values(values: xr.DataArray) -> list[str]:
+    return [name for name in values.closure.values.tolist() if values.sel(closure=name).notnull().any()]

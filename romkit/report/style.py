@@ -1,0 +1,157 @@
+"""How all figures look: their panels, scales and legend, and the style that each closure keeps."""
+
+import io
+import math
+from typing import Any
+
+import matplotlib.figure
+import numpy as np
+import xarray as xr
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from numpy.typing import ArrayLike
+
+from romkit.algebra.arrays import Array
+from romkit.report.labels import closure_label
+
+WIDTH = 10.0  # inches, of a figure that fills the page
+DPI = 130
+LONGEST_LABEL = 40
+DECADES = 100  # either side of 1; the margins of a logarithmic axis overflow long before a float does
+
+COLOURS = (
+    *("#1f6fb2", "#e8710a", "#1a9850", "#d62839", "#8e5bbf", "#8c564b"),
+    *("#e377c2", "#a6a609", "#12b5cb", "#1b2a6b", "#f2b701"),
+)
+MARKERS = "osD^vPX<>*"  # ten against eleven colours, so a pair comes back only after 110 closures
+DASHES = ("-", "--", "-.")
+REFERENCE: dict[str, Any] = {"color": "black", "linewidth": 1.2, "zorder": 3}
+POINTS: dict[str, Any] = {"linestyle": "none", "markevery": None, "alpha": 0.8}
+BAND: dict[str, Any] = {"color": "#e9edf2", "linewidth": 0, "zorder": 0}
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class Figure(matplotlib.figure.Figure):
+    """A figure that a notebook displays although pyplot was never imported."""
+
+    def png(self) -> bytes:
+        output = io.BytesIO()
+        self.savefig(output, format="png", dpi=DPI, metadata={"Software": None})
+        return output.getvalue()
+
+    _repr_png_ = png
+
+
+def literal(text: str, limit: int = LONGEST_LABEL) -> str:
+    """A user's text as a label: on one line, of bounded length, and never read as mathtext."""
+    text = " ".join(text.split())
+    if len(text) > limit:
+        text = f"{text[: limit // 2]}…{text[1 - limit // 2 :]}"
+    return text.replace("$", r"\$")
+
+
+def closure_style(dataset: xr.Dataset, closure: str, points: int = 0) -> dict[str, Any]:
+    """The keywords of `plot` for a closure's line of that many points, set by its place in `dataset`."""
+    index = dataset.closure.values.tolist().index(closure)
+    step = points // 6
+    return {
+        "label": literal(closure_label(dataset, closure)),
+        "color": COLOURS[index % len(COLOURS)],
+        "marker": MARKERS[index % len(MARKERS)],
+        "linestyle": DASHES[index // len(COLOURS) % len(DASHES)],
+        "linewidth": 1.2,
+        "markersize": 4.5,
+        "markeredgewidth": 0,
+        # Staggered, so that lines which coincide still show their own markers.
+        "markevery": (int(index * 0.382 % 1 * step), step) if points > 30 else None,
+    }
+
+
+def panels(count: int, columns: int, height: float = 3.3, **shared: Any) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` panels, row by row. `shared` is `sharex` and `sharey`."""
+    columns = min(count, columns)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(WIDTH if columns > 1 else 0.62 * WIDTH, rows * height), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    for ax in axes:
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.grid(color="#dde1e6", linewidth=0.5)
+        ax.set_axisbelow(True)
+        ax.tick_params(labelsize=8.5)
+        for label in (ax.xaxis.label, ax.yaxis.label):
+            label.set_fontsize(9.5)
+    for spare in range(count, len(axes)):
+        axes[spare].remove()
+        axes[spare - columns].tick_params(labelbottom=True)
+    return figure, axes[:count]
+
+
+def title(ax: Axes, *lines: str) -> None:
+    ax.set_title("\n".join(literal(line, 48) for line in lines if line), fontsize=9.5)
+
+
+def with_legend(figure: Figure) -> Figure:
+    """Add one legend under the panels, in a strip of its own, with each label once."""
+    entries = {
+        label: artist
+        for ax in figure.axes
+        for artist in (*ax.lines, *ax.patches, *ax.collections)
+        if (label := str(artist.get_label())) and not label.startswith("_child")
+    }
+    width, height = figure.get_size_inches()
+    fitting = max(1, int(width / (0.62 + 0.072 * max(map(len, entries), default=0))))
+    rows = max(1, math.ceil(len(entries) / fitting))
+    legend = figure.legend(
+        list(entries.values()),
+        ["label"] * len(entries),
+        loc="outside lower center",
+        ncols=max(1, math.ceil(len(entries) / rows)),
+        frameon=False,
+        fontsize=8.5,
+        columnspacing=1.2,
+    )
+    for text, label in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(label)  # `legend` itself may drop a label that starts with an underscore
+    figure.set_size_inches(width, height + 0.2 * rows + 0.1)
+    return figure
+
+
+def logarithmic(ax: Axes, which: str, values: ArrayLike, ticks: int = 7) -> None:
+    """Give the axis `which` a log scale, on which zeros are gaps; unless none of `values` is positive."""
+    values = np.asarray(values, float)
+    positive = values[values > 0]
+    if not positive.size:
+        return
+    low, high = np.log10([positive.min(), positive.max()]).clip(-DECADES, DECADES)
+    margin = max(0.05 * (high - low), (0.6 - (high - low)) / 2)
+    ax.set(**{f"{which}lim": (10 ** (low - margin), 10 ** (high + margin))})
+    getattr(ax, f"set_{which}scale")("log", nonpositive="mask")
+    axis: Axis = getattr(ax, f"{which}axis")
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high - low < 1.7 else (1,), numticks=ticks))
+    axis.set_major_formatter(ticker.FuncFormatter(_power))
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def keep_in_view(ax: Axes, reference: Array, others: Array) -> None:
+    """Bound the y axis near `reference`, which a model that blows up would otherwise flatten."""
+    low, high = np.nanmin(reference), np.nanmax(reference)
+    if reach := high - low or abs(high):
+        drawn = np.r_[low, high, others[np.isfinite(others)].clip(low - reach, high + reach)]
+        ax.set_ylim(drawn.min() - 0.05 * reach, drawn.max() + 0.05 * reach)
+
+
+def spans_decades(values: Array) -> bool:
+    return bool(values.min() > 0 and values.max() >= 20 * values.min())
+
+
+def whole_numbers(axis: Axis) -> None:
+    axis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+
+
+def _power(value: float, _: int | None) -> str:
+    """Such as 2×10⁻⁵. Matplotlib's own labels go through mathtext, which takes most of a figure's time."""
+    mantissa, exponent = f"{value:.2e}".split("e")
+    factor = "" if float(mantissa) == 1 else f"{float(mantissa):g}×"
+    return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"

@@ -1,0 +1,106 @@
+"""A table of text and numbers, and its exports. In each format a user's text stays text."""
+
+import csv
+import html
+import io
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+Cell: TypeAlias = str | int | float
+
+BLANK = "–"
+_FORMULA = ("=", "+", "-", "@", "\t", "\r")  # a spreadsheet runs a cell that starts with one of these
+_MARKDOWN = re.compile(r"[\\`*\[\]<>|$&~]|(?<![^\W_])_|_(?![^\W_])")  # an _ inside a word is no emphasis
+_LATEX = str.maketrans(
+    {
+        **{character: f"\\{character}" for character in "&%$#_{}"},
+        **{character: f"{{{character}}}" for character in "[]*"},  # after \\ they would be its options
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "–": "--",
+        "†": r"\dag{}",
+        "τ": r"$\tau$",
+        "μ": r"$\mu$",
+    }
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under a header. NaN is a blank cell.
+
+    `formats` maps a column's name to the format of its floats, `.2e` unless given; CSV keeps every digit.
+    `best` holds the (row, column) of each cell that is printed in bold.
+    """
+
+    header: list[str]
+    rows: list[list[Cell]]
+    formats: dict[str, str] = field(default_factory=dict)
+    best: frozenset[tuple[int, int]] = frozenset()
+
+    def column(self, name: str) -> list[Cell]:
+        return [row[self.header.index(name)] for row in self.rows]
+
+    def to_csv(self) -> str:
+        """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
+        output = io.StringIO()
+        csv.writer(output).writerows(map(_csv_cell, row) for row in self._lines())
+        return output.getvalue()
+
+    def to_markdown(self) -> str:
+        header, *rows = self._printed(lambda text: _MARKDOWN.sub(r"\\\g<0>", text), "**%s**")
+        rule = ["---:" if numeric else "---" for numeric in self._numeric()]
+        return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *rows))
+
+    def to_latex(self) -> str:
+        """A `tabular` for the package booktabs."""
+        printed = self._printed(lambda text: text.translate(_LATEX), r"\textbf{%s}")
+        header, *rows = (" & ".join(row) + r" \\" for row in printed)
+        columns = "".join("r" if numeric else "l" for numeric in self._numeric())
+        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule", *rows]
+        return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
+
+    def to_html(self) -> str:
+        header, *rows = self._printed(html.escape, "<b>%s</b>")
+        kinds = ["number" if numeric else "text" for numeric in self._numeric()]
+
+        def line(tag: str, row: list[str]) -> str:
+            cells = (f'<{tag} class="{kind}">{text}</{tag}>' for kind, text in zip(kinds, row, strict=True))
+            return f"<tr>{''.join(cells)}</tr>\n"
+
+        body = "".join(line("td", row) for row in rows)
+        return f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
+
+    __str__ = to_markdown
+    _repr_html_ = to_html
+
+    def _lines(self) -> list[list[Cell]]:
+        return [list(self.header), *self.rows]
+
+    def _numeric(self) -> list[bool]:
+        return [not any(isinstance(row[j], str) for row in self.rows) for j in range(len(self.header))]
+
+    def _printed(self, escape: Callable[[str], str], bold: str) -> list[list[str]]:
+        """The header and the rows, each cell as one line of escaped text."""
+
+        def printed(i: int, j: int, cell: Cell) -> str:
+            if isinstance(cell, float):
+                cell = BLANK if math.isnan(cell) else format(cell, self.formats.get(self.header[j], ".2e"))
+            text = escape(" ".join(str(cell).split()))
+            return bold % text if (i, j) in self.best else text
+
+        rows = enumerate(self._lines(), -1)
+        return [[printed(i, j, cell) for j, cell in enumerate(row)] for i, row in rows]
+
+
+def _csv_cell(cell: Cell) -> Cell:
+    if isinstance(cell, str):
+        return f"'{cell}" if cell.startswith(_FORMULA) else cell
+    return "" if math.isnan(cell) else cell
