@@ -45,7 +45,7 @@ class Front:
         space = LinearElements(mesh)
 
         beta = Affine({"cos(theta)": uniform(1, 0), "sin(theta)": uniform(0, 1)})
-        tau = supg_parameter(1 / self.elements, speed=1, diffusion="epsilon")
+        tau = supg_parameter(2**0.5 / self.elements, speed=1, diffusion="epsilon")
         streamline = space.streamline_diffusion(beta)
 
         x, y = mesh.points.T

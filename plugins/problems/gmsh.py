@@ -42,8 +42,8 @@ def read_gmsh(path: Path) -> tuple[romkit.Mesh, dict[str, Array]]:
     for name, nodes in _labelled_nodes(content, mesh.points.shape[1]):
         parts.setdefault(name, []).append(nodes.ravel())
     named = {name: np.flatnonzero(np.isin(used, np.concatenate(nodes))) for name, nodes in parts.items()}
-    boundaries = _geometric_boundaries(mesh) | named
-    return mesh, {name: nodes for name, nodes in boundaries.items() if len(nodes)}
+    boundaries = [*_geometric_boundaries(mesh).items(), *named.items()]
+    return mesh, {name: nodes for name, nodes in boundaries if len(nodes)}
 
 
 def _parse(path: Path) -> Any:

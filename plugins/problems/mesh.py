@@ -43,9 +43,9 @@ class MeshProblem:
 
     def __post_init__(self) -> None:
         self.boundary = self.boundary or {"all": 0.0}
-        self.train = self.train or {"grid": 20, "nu": {"min": 0.2, "max": 20.0, "scale": "log"}}
+        self.train = self.train or {"grid": 20, "nu": {"min": 0.05, "max": 5.0, "scale": "log"}}
         if "nu" in self.train:
-            self.test = self.test or {"nu": [0.3, 3.0, 0.1, 40.0]}
+            self.test = self.test or {"nu": [0.07, 1.0, 0.03, 10.0]}
 
     def build(self) -> romkit.Problem:
         from .forms import LinearElements, supg_parameter

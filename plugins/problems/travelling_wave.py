@@ -16,7 +16,7 @@ from .rectangle import rectangle, ticks
 BETA = cos(pi / 3), sin(pi / 3)
 
 EXACT_DIAGONALS = 257
-"""Each diagonal costs three dense vectors, so a mesh with more keeps only those that the layer needs."""
+"""Each diagonal costs seven dense vectors, so a mesh with more keeps only those that the layer needs."""
 
 DIAGONALS_PER_WIDTH = 4
 """That many within √ε leave the load's error far below that of the elements."""
@@ -52,8 +52,6 @@ class TravellingWave:
         M, C = space.mass, space.convection(beta)
         diagonals = self._diagonals(smallest)
         f = _source(x, y, diagonals)
-        # An Evolution takes one initial state for all samples.
-        initial = _initial(x, y, diagonals).at(train[np.argsort(train["epsilon"])[len(train) // 2]])
         return romkit.Problem(
             operator=space.diffusion("epsilon") + C + M,
             load=f.map(M.dot),
@@ -64,7 +62,7 @@ class TravellingWave:
             streamline=romkit.Streamline(
                 space.streamline_diffusion(beta) + C.T, load=C.T @ f, mass=C.T, speed=1.0, diffusion="epsilon"
             ),
-            evolution=romkit.Evolution(initial, self.step, self.end, self.test_end),
+            evolution=romkit.Evolution(_initial(x, y, diagonals), self.step, self.end, self.test_end),
             mesh=mesh,
             exact=lambda epsilon, t: exact_solution(x, y, epsilon, t),
         )
@@ -90,6 +88,7 @@ def exact_solution(x: Array, y: Array, epsilon: float, t: float) -> Array:
 
 
 def _initial(x: Array, y: Array, diagonals: Array) -> Affine:
+    """The exact solution at t = 0, which depends on ε."""
     s = sin(pi * x) * sin(pi * y)
     return Affine(
         (f"1 + tanh({xi - 0.5} / sqrt(epsilon))", s / 2 * share) for xi, share in _shares(x + y, diagonals)

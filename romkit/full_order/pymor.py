@@ -94,6 +94,8 @@ def _operator(op: Any, components: Components) -> Affine:
         return reduce(operator.add, (_functional(c, components) * _operator(A, components) for c, A in terms))
     if isinstance(op, ConcatenationOperator):
         return reduce(operator.matmul, (_operator(factor, components) for factor in op.operators))
+    if not op.linear:
+        raise InputError(f"the {type(op).__name__} '{op.name}' is not linear")
     if op.parametric:
         raise InputError(
             f"the {type(op).__name__} '{op.name}' depends on parameters in a way that is not affine; "

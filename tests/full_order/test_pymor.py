@@ -1,0 +1,136 @@
+import numpy as np
+import pytest
+from pymor.analyticalproblems.domaindescriptions import RectDomain
+from pymor.analyticalproblems.elliptic import StationaryProblem
+from pymor.analyticalproblems.functions import ConstantFunction, ExpressionFunction, LincombFunction
+from pymor.analyticalproblems.thermalblock import thermal_block_problem
+from pymor.discretizers.builtin import discretize_stationary_cg
+from pymor.models.basic import StationaryModel
+from pymor.operators.constructions import LincombOperator, VectorOperator
+from pymor.operators.numpy import NumpyGenericOperator, NumpyMatrixOperator
+from pymor.parameters.functionals import (
+    ConstantParameterFunctional,
+    ExpressionParameterFunctional,
+    GenericParameterFunctional,
+    ProjectionParameterFunctional,
+)
+from pymor.reductors.basic import StationaryRBReductor
+
+import romkit
+from romkit.full_order.pymor import from_pymor
+from romkit.full_order.snapshots import solve_full
+from romkit.full_order.system import lift
+
+NU = ProjectionParameterFunctional("nu")
+MATRIX_FREE = NumpyGenericOperator(np.negative, dim_source=500, dim_range=500, linear=True)
+SAMPLES = {"nu": [0.1, 0.2, 0.5, 1.0, 2.0]}
+
+
+def discretise(problem):
+    return discretize_stationary_cg(problem, diameter=0.2)[0]
+
+
+def convection(**options):
+    one = ConstantFunction(1.0, 2)
+    problem = StationaryProblem(
+        RectDomain(right="neumann"),
+        rhs=one,
+        diffusion=LincombFunction([one], [NU]),
+        advection=ConstantFunction(np.array([1.0, 0.5]), 2),
+    )
+    return discretise(problem.with_(**options))
+
+
+def small(coefficient):
+    A = NumpyMatrixOperator(np.array([[2.0, 1], [-1, 3]]))
+    operator = LincombOperator([LincombOperator([A, A.H], [coefficient, 0.5]), A], [2, -1])
+    return StationaryModel(operator, VectorOperator(A.range.ones()), name="small")
+
+
+def assert_same_solutions(model, problem):
+    u = np.tile(problem.lifting, (len(problem.train), 1))
+    u[:, problem.free] = solve_full(lift(problem), problem.train, None, None)
+    for ours, mu in zip(u, problem.train.values, strict=True):
+        assert ours == pytest.approx(model.solve(mu).to_numpy().ravel(), abs=1e-12)
+
+
+@pytest.mark.parametrize("product", [None, "l2", "h1_0_semi"])
+@pytest.mark.parametrize("kind", ["blocks", "convection"])
+def test_our_galerkin_solution_equals_pymors_on_the_same_basis(kind, product):
+    model = discretise(thermal_block_problem((2, 2))) if kind == "blocks" else convection()
+    space = model.parameters.space(0.1, 1)
+    train, test = space.sample_uniformly(2 if kind == "blocks" else 6), space.sample_randomly(3)
+    study = romkit.Study(from_pymor(model, train, test, product=product))
+    ours = study.model("galerkin", modes=3)
+    basis = model.solution_space.from_numpy(ours.field(np.eye(3)).T)
+    theirs = StationaryRBReductor(model, basis, product=model.products.get(product)).reduce()
+    for mu in test:
+        a = ours.solve(**dict(zip(study.problem.test.names, mu.to_numpy(), strict=True)))
+        assert a == pytest.approx(theirs.solve(mu).to_numpy().ravel(), abs=1e-12)
+
+
+def test_fixed_boundary_values_are_lifted_even_where_the_product_has_cleared_rows():
+    model = convection(dirichlet_data=ExpressionFunction("1 + x[1]", 2))
+    cleared = model.operator.operators[1]  # diffusion, with empty rows at the boundary and full columns
+    problem = from_pymor(model, SAMPLES, SAMPLES, product=cleared)
+    assert (problem.dirichlet.values.min(), problem.dirichlet.values.max()) == (1, 2)
+    assert_same_solutions(model, problem)
+
+
+def test_boundary_values_that_vary_stay_equations():
+    model = convection(dirichlet_data=LincombFunction([ExpressionFunction("1 + x[1]", 2)], [NU]))
+    problem = from_pymor(model, SAMPLES, SAMPLES, product="l2")
+    assert len(problem.dirichlet.nodes) == 0
+    assert_same_solutions(model, problem)
+
+
+def test_a_model_that_pymor_has_lifted_is_translated():
+    model = convection(dirichlet_data=ConstantFunction(1.0, 2)).deaffinize({"nu": 1.0})
+    assert_same_solutions(model, from_pymor(model, SAMPLES, SAMPLES))
+
+
+@pytest.mark.parametrize(
+    "coefficient",
+    [
+        ExpressionParameterFunctional("e * sin(pi * k[0]) / nu[0]**2 + k[1]", {"k": 2, "nu": 1}),
+        3 * ProjectionParameterFunctional("k", 2, 1) * NU * ConstantParameterFunctional(0.5),
+        2 - ProjectionParameterFunctional("k", 2, 0) + NU,
+    ],
+    ids=["expression", "product", "sum"],
+)
+def test_functionals_keep_their_values(coefficient):
+    model, whole = small(coefficient), {"k": [[0.3, 2.0], [0.7, 5.0]], "nu": [1.5, 2.5]}
+    problem = from_pymor(model, whole, {"k_1": [1], "k_0": [2], "nu": [3]})
+    assert problem.train.names == ("k_0", "k_1", "nu")
+    assert problem.train.values.tolist() == [[0.3, 2.0, 1.5], [0.7, 5.0, 2.5]]
+    assert_same_solutions(model, problem)
+
+
+def test_one_range_serves_every_component():
+    grid = {"grid": 3, "k": {"min": 1, "max": 2}}
+    problem = from_pymor(small(ProjectionParameterFunctional("k", 2, 1)), grid, grid)
+    assert problem.train.values.shape == (9, 2)
+
+
+@pytest.mark.parametrize(
+    ("model", "product", "message"),
+    [
+        (small(GenericParameterFunctional(lambda mu: 1.0, {"nu": 1})), None, "small: .*has no formula"),
+        (small(ExpressionParameterFunctional("sum(nu)", {"nu": 1})), None, "unknown function 'sum'"),
+        (small(1j * NU), None, "complex"),
+        (small(NU), "h1", "no product 'h1'"),
+        (small(NU), small(NU).operator, "product .* depends on parameters"),
+        (StationaryModel(MATRIX_FREE, MATRIX_FREE.range.ones()), None, "no NumPy or SciPy matrix"),
+        (StationaryModel(MATRIX_FREE.with_(linear=False), MATRIX_FREE.range.ones()), None, "not linear"),
+        (small(NU).operator, None, "takes a StationaryModel"),
+    ],
+)
+def test_what_cannot_be_translated_is_named(model, product, message):
+    with pytest.raises(romkit.InputError, match=message):
+        from_pymor(model, SAMPLES, SAMPLES, product=product)
+
+
+def test_a_coefficient_that_does_not_separate_is_refused():
+    model = convection(diffusion=ExpressionFunction("exp(nu[0] * x[0])", 2, {"nu": 1}))
+    with pytest.raises(romkit.InputError, match=r"DiffusionOperatorP1 .* not affine"):
+        from_pymor(model, SAMPLES, SAMPLES)
