@@ -12,6 +12,7 @@ Row = tuple[int, list[str]]
 """A line's number, from 1, and its cells."""
 
 _PLAIN = str.maketrans("−–dD\u00a0\u202f\u2009’", "--ee   '")
+_PLAIN |= str.maketrans("０１２３４５６７８９．－＋", "0123456789.-+")
 
 
 def _numeral(decimal: str, grouping: str) -> re.Pattern[str]:

@@ -14,7 +14,7 @@ from romkit.readers.limits import MAX_BYTES
 _SEPARATORS = {ord("\\"): "/"} | {
     ord(c): f"/{x}" for c, x in zip("\a\b\t\n\v\f\r\x1b", "abtnvfre", strict=True)
 }
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gbk")
+_CODE_PAGES = ("utf-8", "cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gbk")
 
 
 def locate(name: str, folder: Path = Path()) -> Path:
@@ -23,6 +23,10 @@ def locate(name: str, folder: Path = Path()) -> Path:
     If there is no file of exactly that name, backslashes separate folders, and letter case, the composition
     of accents and the code page may differ, provided that only one file fits.
     """
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:  # a locale such as C, which batch systems set; the disk holds UTF-8
+        name = os.fsdecode(name.encode(errors="replace"))
     if os.path.exists(folder / name):  # noqa: PTH110, because Path.exists raises on a name that is too long
         return folder / name
     path = folder

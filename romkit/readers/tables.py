@@ -22,6 +22,7 @@ _COMMENT = re.compile(r"\s*(#(?!N/A|DIV/|VALUE!|REF!|NUM!|NAME\?)|%|//)")  # but
 _QUOTED_CELL = re.compile(r'(?<![^,;|\t\n])"(?:[^"]|"")*+"(?![^,;|\t\n])')
 _BLANK = re.compile(r'[\s,;|"]*')
 _STARTS_WITH_NUMBER = re.compile(r"""[\s,;|"']*[-+−–]?([.,]?\d|(nan|inf|infinity)\b)""", re.IGNORECASE)
+_MISSING = re.compile(r'[\s"]*(#\S+|n/?a|null|none|[-?])[\s"]*($|[,;\t])', re.IGNORECASE)
 
 Line = tuple[int, str]
 
@@ -74,7 +75,7 @@ def parse_block(text: str, *, vector: bool = False) -> Array:
         delimiter = " "
     with suppress(ValueError):  # numpy is twenty times faster, but only takes a clean file
         return np.atleast_1d(np.loadtxt(body, delimiter=delimiter.strip(" ") or None, comments=None))
-    rows: list[Row] = [(number, _cells(line.partition("#")[0], delimiter)) for number, line in lines]
+    rows: list[Row] = [(number, _cells(re.sub(r"(?<=\s)#.*", "", line), delimiter)) for number, line in lines]
     margin = min(next((i for i, cell in enumerate(cells) if cell), 0) for _, cells in rows)
     for number, cells in rows:
         if len(cells) != len(rows[0][1]):
@@ -127,9 +128,11 @@ def _delimiter(lines: Sequence[str]) -> str:
 
 
 def _first_numbers(lines: Sequence[Line]) -> int:
+    """Where the titles end. A bad first value must not pass for one of them, or it would vanish."""
     for index, (_, line) in enumerate(lines[:MAX_TITLE_LINES]):
-        if _STARTS_WITH_NUMBER.match(line):
-            return index
+        if _STARTS_WITH_NUMBER.match(line) or _MISSING.match(line):
+            spoilt = index > 1 and any(map(is_number, re.split(r"[\s;,]+", lines[index - 1][1])))
+            return index - spoilt
     start = f"; it starts with {quoted(lines[0][1])}" if lines else ""
     raise InputError(f"it has no rows of numbers, and is in no other format that romkit reads{start}")
 
@@ -166,7 +169,7 @@ def _header(lines: Sequence[Line], names: Sequence[str]) -> tuple[int, str, list
 
 
 def _last_heading(lines: Sequence[Line]) -> tuple[int, str, list[str]]:
-    """The line above the first one with a number in each of its columns, or else the first line."""
+    """The line above the first one that starts with a number, or else the first line."""
     top = lines[:MAX_TITLE_LINES]
     index = next((i for i, (_, line) in enumerate(top) if _STARTS_WITH_NUMBER.match(line)), 1) - 1
     if index < 0:

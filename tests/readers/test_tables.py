@@ -93,3 +93,9 @@ def test_a_block_keeps_its_rows(saved, text):
 def test_a_bad_block_is_refused(saved, text, message):
     with pytest.raises(InputError, match=message):
         read_array(saved(text))
+
+
+@pytest.mark.parametrize("value", ["n/a", "#DIV/0!", "about 0.5"])
+def test_a_bad_first_value_is_no_title(saved, value):
+    with pytest.raises(InputError, match="line 2"):
+        read_array(saved(f"f\n{value}\n2\n3\n"))

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from romkit import Array, Dirichlet, InputError, Quadratic
 
-from .sources import Source, Sources, keys, number, required
+from .sources import Source, Sources, keys, names_a_file, number, required
 
 
 def read_dirichlet(section: Any, sources: Sources, size: int) -> Dirichlet:
@@ -46,19 +46,10 @@ def read_quadratic(entry: Any, sources: Sources, size: int) -> Quadratic:
 
 
 def _numbers(entry: Any, key: str, sources: Sources, options: list[str]) -> Source:
-    if isinstance(entry, dict) or names_a_file(entry):
+    if names_a_file(entry):
         return sources.read(entry, key, options, vector=True)
     values = [number(value, key) for value in (entry if isinstance(entry, list) else [entry])]
     return Source(np.array(values), key, "in the manifest", {})
-
-
-def names_a_file(entry: Any) -> bool:
-    """Whether an entry that takes a file or a number is a file's bare name."""
-    try:
-        number(entry, "")
-    except InputError:
-        return isinstance(entry, str)
-    return False
 
 
 def _flat(source: Source, size: int) -> Array:

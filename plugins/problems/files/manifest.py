@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from romkit import Evolution, InputError, Problem, Samples, Streamline, make_samples
+from romkit import Affine, Evolution, InputError, Problem, Samples, Streamline, make_samples
 from romkit.readers import match_keys, read_yaml
 
-from .indices import names_a_file, read_dirichlet, read_quadratic
+from .indices import read_dirichlet, read_quadratic
 from .mesh_file import read_mesh
 from .solutions import read_solutions
-from .sources import Sources, expression, keys, number, required, under
+from .sources import Sources, expression, keys, names_a_file, number, required, under
 
 _KEYS = (
     *("parameters", "operator", "load", "mass", "dirichlet", "train", "test"),
@@ -99,7 +99,7 @@ def _equations(manifest: dict[str, Any], sources: Sources, names: Sequence[str])
     if "streamline" in manifest:
         parts["streamline"] = _streamline(manifest["streamline"], sources, names, load_names, size)
     if "time" in manifest:
-        parts["evolution"] = _evolution(manifest["time"], sources, size)
+        parts["evolution"] = _evolution(manifest["time"], sources, names, size)
     if "mesh" in manifest:
         parts["mesh"] = read_mesh(manifest["mesh"], sources, size)
     return parts
@@ -123,14 +123,14 @@ def _streamline(
     return Streamline(operator, **parts)
 
 
-def _evolution(section: Any, sources: Sources, size: int) -> Evolution:
+def _evolution(section: Any, sources: Sources, names: Sequence[str], size: int) -> Evolution:
     section = keys(section, ("step", "end", "test_end", "initial", "quadratic"), "time")
     step, end = (number(required(section, key, "time"), f"time.{key}") for key in ("step", "end"))
     initial = required(section, "initial", "time")
-    if isinstance(initial, dict) or names_a_file(initial):
-        state = sources.read(initial, "time.initial", vector=True).vector(size)
+    if isinstance(initial, list) or names_a_file(initial, names):
+        state = sources.vectors(initial, "time.initial", names, size)
     else:
-        state = np.full(size, number(initial, "time.initial"))
+        state = Affine({expression(initial, "time.initial", names): np.ones(size)})
     test_end = number(section["test_end"], "time.test_end") if "test_end" in section else None
     quadratic = read_quadratic(section["quadratic"], sources, size) if "quadratic" in section else None
     return Evolution(state, step, end, test_end, quadratic)

@@ -132,6 +132,15 @@ def number(value: Any, key: str) -> float:
     return float(Affine.of(expression(value, key, ())).terms[()])
 
 
+def names_a_file(entry: Any, names: Sequence[str] = ()) -> bool:
+    """Which of the two an entry is that takes either a file or an expression in `names`."""
+    try:
+        expression(entry, "", names)
+    except InputError:
+        return isinstance(entry, str | dict)
+    return False
+
+
 @contextmanager
 def under(key: str) -> Iterator[None]:
     """Start the message of any `InputError` with `key`."""

@@ -132,8 +132,13 @@ def test_a_problem_in_time(build, quadratic):
     time = TIME | {"initial": "f.npy", "test_end": 2, "quadratic": quadratic}
     problem = build(time=time, load={"file": "f.npy", "coefficient": "sin(t)"})
     np.testing.assert_allclose(problem.evolution.quadratic(U[0]), H @ U[0] @ U[0])
-    np.testing.assert_array_equal(problem.evolution.initial, f)
+    np.testing.assert_array_equal(problem.evolution.initial.at(problem.test), f)
     assert list(problem.test_times) == [0, 0.5, 1, 1.5, 2]
+
+
+def test_the_initial_state_may_depend_on_parameters(build):
+    problem = build(time=TIME | {"initial": "10 * nu"})
+    assert list(problem.evolution.initial.at(problem.test)) == [30] * N
 
 
 def test_streamline_terms_and_a_mesh(build):
