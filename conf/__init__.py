@@ -1,0 +1,1 @@
+"""Hydra's configs, installed as `romkit_conf`."""

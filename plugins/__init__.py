@@ -1,0 +1,69 @@
+"""romkit's own plugins, installed as `romkit_plugins`. They register as anyone's do, and use only public names."""
+
+import romkit
+
+from .bases import greedy, pod
+from .closures import auto, coefficient, galerkin, interpolation, lspg, quadratic, rational, residual, supg
+from .metrics import consistency, energy, errors
+from .problems import burgers, convection_diffusion_1d, files, front, graetz, mesh, travelling_wave
+
+
+@romkit.hookimpl
+def romkit_problems() -> dict[str, type]:
+    return {
+        "convection_diffusion_1d": convection_diffusion_1d.ConvectionDiffusion1D,
+        "graetz": graetz.Graetz,
+        "front": front.Front,
+        "mesh": mesh.MeshProblem,
+        "files": files.Files,
+        "burgers": burgers.Burgers,
+        "travelling_wave": travelling_wave.TravellingWave,
+    }
+
+
+@romkit.hookimpl
+def romkit_bases() -> dict[str, type]:
+    return {"pod": pod.Pod, "greedy": greedy.Greedy}
+
+
+@romkit.hookimpl
+def romkit_closures() -> dict[str, type]:
+    return {
+        "galerkin": galerkin.Galerkin,
+        "r1a": residual.R1a,
+        "r1b": residual.R1b,
+        "r2a": residual.R2a,
+        "r2b": residual.R2b,
+        "c1a": coefficient.C1a,
+        "c1b": coefficient.C1b,
+        "c2": quadratic.C2,
+        "c2_parametric": quadratic.C2Parametric,
+        "supg_fe1": supg.SupgFe1,
+        "supg_fe2": supg.SupgFe2,
+        "supg_training": supg.SupgTraining,
+        "supg_testing": supg.SupgTesting,
+        "supg_d2": supg.SupgD2,
+        "lspg": lspg.Lspg,
+        "lspg_full": lspg.LspgFull,
+        "galerkin_full": galerkin.GalerkinFull,
+        "interpolation": interpolation.Interpolation,
+        "rational": rational.Rational,
+        "rational_galerkin": rational.RationalGalerkin,
+        "auto": auto.Auto,
+    }
+
+
+@romkit.hookimpl
+def romkit_metrics() -> dict[str, type]:
+    return {
+        "l2_error": errors.L2Error,
+        "l2_proj_error": errors.L2ProjError,
+        "best_error": errors.BestError,
+        "l2_error_with_subscales": errors.L2ErrorWithSubscales,
+        "error_estimate": errors.ErrorEstimate,
+        "closure_norm": consistency.ClosureNorm,
+        "ansatz_norm": consistency.AnsatzNorm,
+        "consistency_error": consistency.ConsistencyError,
+        "energy": energy.Energy,
+        "full_energy": energy.FullEnergy,
+    }

@@ -1,29 +1,68 @@
-"""romkit: a workbench for closure models of reduced order models."""
+"""romkit: a workbench for closure models of reduced order models.
+
+`Study` compares closures, `open_results` and `load_model` read what a run wrote, and `romkit.hookspecs` tells
+how to write a plugin. The public names are those below, and those of `romkit.readers` and `romkit.report`.
+"""
 
 from romkit.algebra.affine import Affine
 from romkit.algebra.arrays import Array
 from romkit.algebra.polynomial import Polynomial
 from romkit.algebra.samples import Samples
+from romkit.basis import Basis, basis_in_span
 from romkit.errors import InputError, NotApplicable
+from romkit.fitting.settings import Fit
+from romkit.fitting.training import TimeTraining, Training
 from romkit.full_order.evolution import Evolution, Quadratic
 from romkit.full_order.mesh import Mesh
 from romkit.full_order.problem import Dirichlet, Problem, Streamline
+from romkit.full_order.pymor import from_pymor
 from romkit.full_order.sampling import make_samples
 from romkit.full_order.solvers import factorise
+from romkit.hookspecs import hookimpl
+from romkit.models.composite import LeadingModes
+from romkit.models.linear import LinearModel
+from romkit.models.model import Ansatz, Model
+from romkit.models.quadratic import QuadraticModel
+from romkit.models.reduced import ExtrapolationWarning, ReducedModel, load_model
+from romkit.outcome import Outcome
+from romkit.registry import create, default_closures
+from romkit.results.sweep import open_details, open_results
+from romkit.study import Study
 
 __all__ = [
     "Affine",
+    "Ansatz",
     "Array",
+    "Basis",
     "Dirichlet",
     "Evolution",
+    "ExtrapolationWarning",
+    "Fit",
     "InputError",
+    "LeadingModes",
+    "LinearModel",
     "Mesh",
+    "Model",
     "NotApplicable",
+    "Outcome",
     "Polynomial",
     "Problem",
     "Quadratic",
+    "QuadraticModel",
+    "ReducedModel",
     "Samples",
     "Streamline",
+    "Study",
+    "TimeTraining",
+    "Training",
+    "basis_in_span",
+    "create",
+    "default_closures",
     "factorise",
+    "from_pymor",
+    "hookimpl",
+    "load_model",
     "make_samples",
+    "open_details",
+    "open_results",
 ]

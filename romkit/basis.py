@@ -34,15 +34,27 @@ def basis_in_span(snapshots: Array, mass: Matrix, select: Callable[[Array], Basi
     returns a basis there. Householder's QR makes those coordinates, so small directions survive that the
     snapshots' Gram matrix would lose. The snapshots are copied once.
     """
-    scale = np.sqrt(mass.diagonal())
-    Q, R = linalg.qr((snapshots * scale).T, mode="economic", overwrite_a=True, check_finite=False)
-    Q /= scale[:, None]
-    C = _cholesky(Q, mass)
+    Q, C, R = _factors(np.array(snapshots, order="C").T, mass)
     small = select(C @ R)
     vectors = _combine(Q, linalg.solve_triangular(C, small.vectors, check_finite=False))
     if vectors.size and linalg.lapack.dtrcon(C)[0] < WELL_CONDITIONED:
         vectors = _combine(vectors, linalg.inv(_cholesky(vectors, mass)))
     return Basis(vectors, small.spectrum)
+
+
+def coordinates(vectors: Array, mass: Matrix) -> Array:
+    """The triangle T with ‖T x‖ = ‖vectors @ x‖ in the inner product, for every x. It overwrites `vectors`."""
+    _, C, R = _factors(vectors, mass)
+    return C @ R
+
+
+def _factors(vectors: Array, mass: Matrix) -> tuple[Array, Array, Array]:
+    """Q, C and R with vectors = Q R and Qᵀ M Q = Cᵀ C. Scaling by M's diagonal takes a graded mesh out of C."""
+    scale = np.sqrt(mass.diagonal())[:, None]
+    vectors *= scale
+    Q, R = linalg.qr(vectors, mode="economic", overwrite_a=True, check_finite=False)
+    Q /= scale
+    return Q, _cholesky(Q, mass), R
 
 
 def _cholesky(vectors: Array, mass: Matrix) -> Array:

@@ -18,3 +18,11 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     nearest = get_close_matches(name.lower(), by_lower_case, n=1)
     hint = f"did you mean '{by_lower_case[nearest[0]]}'? " if nearest else ""
     return f"{hint}(known: {', '.join(by_lower_case.values()) or 'none'})"
+
+
+def describe(error: BaseException) -> str:
+    """Any exception in one line. Ours speak for themselves; the others are named."""
+    message = " ".join(str(error).split())
+    if isinstance(error, NotApplicable):
+        return f"does not apply: {message}"
+    return message if isinstance(error, InputError) else f"{type(error).__name__}: {message}"[:500]

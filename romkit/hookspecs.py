@@ -42,6 +42,9 @@ class ClosurePlugin(Protocol):
     Both must be functions of `data` alone, which they leave unchanged: the engine calls them many times to
     choose the truncation of `data.least_squares`. Raise `romkit.NotApplicable` if the problem lacks something.
     With the class attribute `uses_test_data = True` a closure may read `data.test`, and the results say so.
+
+    A closure may instead have `candidates() -> dict[str, closure]`. Unless that is empty, the engine
+    cross-validates each of them and fits the best.
     """
 
     def fit(self, data: Training) -> Model:

@@ -86,9 +86,8 @@ class Affine:
     def coefficients(self, samples: Samples) -> Array:
         """θ_q at each sample, shape (n, Q)."""
         theta = np.empty((len(self.terms), len(samples)))
-        with np.errstate(all="ignore"):
-            for row, factors in zip(theta, self.terms, strict=True):
-                row[:] = expressions.product(factors)(samples.columns)
+        for row, factors in enumerate(self.terms):
+            theta[row] = samples.evaluate(factors)
         return theta.T
 
     def __call__(self, samples: Samples) -> Array:

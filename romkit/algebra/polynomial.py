@@ -25,10 +25,13 @@ class Polynomial:
     linear: Affine
     quadratic: Affine | None
 
-    def __init__(self, constant: Any, linear: Any, quadratic: Any = None) -> None:
+    def __init__(self, constant: Any = None, linear: Any = None, quadratic: Any = None) -> None:
+        if linear is None:
+            raise ValueError("a polynomial needs its linear part, even if that is zero")
+        linear = Affine.of(linear)
         vars(self).update(
-            constant=Affine.of(constant),
-            linear=Affine.of(linear),
+            constant=Affine.of(np.zeros(linear.shape[0]) if constant is None else constant),
+            linear=linear,
             quadratic=None if quadratic is None else Affine.of(quadratic),
         )
 
@@ -40,6 +43,9 @@ class Polynomial:
                 pairs = np.einsum("ni,nj->nij", a[rows], a[rows])
                 values[rows] += self.quadratic.apply(samples[rows], pairs.reshape(len(pairs), -1))
         return values
+
+    def __getitem__(self, rows: Any) -> Polynomial:
+        return Polynomial(self.constant[rows], self.linear[rows], self.quadratic and self.quadratic[rows])
 
     def __add__(self, other: Any) -> Polynomial:
         if not isinstance(other, Polynomial):

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from romkit.algebra import expressions
 from romkit.algebra.arrays import Array, read_only
 
 TIME = "t"
@@ -39,6 +40,17 @@ class Samples:
     def columns(self) -> dict[str, Array]:
         """Each parameter's n values."""
         return dict(zip(self.names, self.values.T, strict=True))
+
+    def evaluate(self, factors: tuple[str, ...]) -> Array | float:
+        """The product of some expressions at each sample. Every model asks for the same few, so they are kept."""
+        if factors not in self._evaluated:
+            with np.errstate(all="ignore"):
+                self._evaluated[factors] = expressions.product(factors)(self.columns)
+        return self._evaluated[factors]
+
+    @cached_property
+    def _evaluated(self) -> dict[tuple[str, ...], Array | float]:
+        return {}
 
     def label(self, index: int) -> str:
         """One sample in words, such as `nu=0.5, length=2`."""

@@ -1,0 +1,36 @@
+"""The `romkit` command. This is the only part of romkit that knows Hydra."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from romkit.cli.console import plain_warnings
+from romkit.errors import InputError, suggestion
+
+COMMANDS = {"check": "check", "plugins": "listing", "predict": "predict", "report": "report"}
+"""Each command's module, which is imported only when it runs."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status: 2 for bad input, 1 for failed jobs or checks."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    module = "launch"
+    try:
+        if arguments and arguments[0].isidentifier():
+            command = arguments.pop(0)
+            if command not in COMMANDS:
+                raise InputError(
+                    f"'{command}' is neither KEY=VALUE nor a command; {suggestion(command, COMMANDS)}"
+                )
+            module = COMMANDS[command]
+        with plain_warnings():
+            return int(import_module(f"romkit.cli.{module}").main(arguments))
+    except BrokenPipeError:  # as in `romkit plugins | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

@@ -20,12 +20,16 @@ class Cache:
 
     def __init__(self, folder: Path, system: System, times: Array | None) -> None:
         self._folder = folder
-        self._names = sorted(system.A.names | system.b.names)
-        self._digest = hashlib.sha256(repr((FORMAT_VERSION, list(system.A.terms), list(system.b.terms))).encode())
-        matrices, arrays = list(system.A.terms.values()), list(system.b.terms.values())
+        sums = [affine for affine in (system.A, system.b, system.initial) if affine]
+        self._names = sorted(frozenset().union(*(affine.names for affine in sums)))
+        self._digest = hashlib.sha256(
+            repr((FORMAT_VERSION, [list(affine.terms) for affine in sums])).encode()
+        )
+        matrices = list(system.A.terms.values())
+        arrays = [array for affine in sums[1:] for array in affine.terms.values()]
         if times is not None:
             matrices.append(system.M)
-            arrays += [times, system.initial, *(vars(system.H).values() if system.H else ())]
+            arrays += [times, *(vars(system.H).values() if system.H else ())]
         for matrix in matrices:
             arrays += [matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data]
         for array in arrays:

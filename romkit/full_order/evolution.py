@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -53,10 +54,11 @@ class Quadratic:
 class Evolution:
     """Turns A u = b into M u′ + A u + H(u, u) = b, stepped by Crank–Nicolson from `initial` at t = 0.
 
-    Training trajectories run to `end`; test trajectories run to `test_end` if that is given.
+    `initial` is an array (N,) or an affine sum. Training trajectories run to `end`. Test trajectories run to
+    `test_end` if that is given, and models are then chosen to last that long.
     """
 
-    initial: Array
+    initial: Any
     step: float
     end: float
     test_end: float | None = None
@@ -87,3 +89,9 @@ def time_grid(step: float, end: float, key: str = "end") -> Array:
     if steps == 0 or abs(end / step - steps) > 1e-6:
         raise InputError(f"the time grid's {key}={end:g} is not a whole number of steps of {step:g}")
     return step * np.arange(steps + 1)
+
+
+def midpoints(values: Array, axis: int = 0) -> Array:
+    """The means of neighbours along an axis: where Crank–Nicolson takes each step's right-hand side."""
+    values = np.moveaxis(values, axis, 0)
+    return np.moveaxis((values[1:] + values[:-1]) / 2, 0, axis)

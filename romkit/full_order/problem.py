@@ -137,6 +137,12 @@ class Problem:
     def test_times(self) -> Array | None:
         return self.evolution.test_times if self.evolution else None
 
+    def with_boundary_values(self, states: Array) -> Array:
+        """The fields (…, N) that are `states` at the free unknowns."""
+        fields = np.tile(self.lifting, (*states.shape[:-1], 1))
+        fields[..., self.free] = states
+        return fields
+
     def misses_boundary_values(self, states: Array) -> Array:
         """The Dirichlet nodes at which any of `states` (…, N) has another value."""
         nodes, values = self.dirichlet.nodes, self.dirichlet.values
@@ -218,12 +224,14 @@ class Problem:
         )
 
     def _evolution(self, evolution: Evolution) -> Evolution:
-        initial = self._flat(evolution.initial, "the initial state")
-        for node in self.misses_boundary_values(initial):
-            raise InputError(
-                f"the initial state is {initial[node]:g} at node {node} (from 0), "
-                f"which contradicts the Dirichlet value {self.lifting[node]:g}"
-            )
+        initial = Affine.of(evolution.initial).map(lambda array: self._flat(array, "the initial state"))
+        self._require_coefficients(initial, "the initial state", None)
+        for state in (*initial(self.train), *initial(self.test)):
+            for node in self.misses_boundary_values(state):
+                raise InputError(
+                    f"the initial state is {state[node]:g} at node {node} (from 0), "
+                    f"which contradicts the Dirichlet value {self.lifting[node]:g}"
+                )
         if H := evolution.quadratic:
             real(H.values, "the quadratic term")
             indices = np.concatenate([H.rows, H.first, H.second])

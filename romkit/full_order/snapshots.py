@@ -12,6 +12,7 @@ from romkit.algebra.arrays import Array
 from romkit.algebra.samples import Samples
 from romkit.errors import InputError
 from romkit.full_order.cache import Cache
+from romkit.full_order.evolution import midpoints
 from romkit.full_order.problem import Problem
 from romkit.full_order.solvers import factorise
 from romkit.full_order.stepping import trajectory
@@ -54,10 +55,14 @@ def solve_full(system: System, samples: Samples, times: Array | None, folder: Pa
     return solutions
 
 
-def given_solutions(problem: Problem, system: System, solutions: Array, samples: Samples, label: str) -> Array:
+def given_solutions(
+    problem: Problem, system: System, solutions: Array, samples: Samples, label: str
+) -> Array:
     """A user's solutions on the free unknowns, with a warning if they do not solve the problem."""
     if len(nodes := problem.misses_boundary_values(solutions)):
-        warnings.warn(f"{problem.name}: the {label} miss the Dirichlet value at node {nodes[0]}", stacklevel=1)
+        warnings.warn(
+            f"{problem.name}: the {label} miss the Dirichlet value at node {nodes[0]}", stacklevel=1
+        )
     if len(problem.dirichlet.nodes):
         solutions = solutions[..., problem.free]
     step = problem.evolution.step if problem.evolution else None
@@ -110,8 +115,8 @@ def _backward_error(system: System, sample: Samples, u: Array, step: float | Non
         residual, size = b - A @ u, abs(A) @ np.abs(u) + np.abs(b)
         along_u = np.abs(u @ residual) / ((np.abs(u @ b) + np.linalg.norm(u * size)) or 1)
         return float(max(np.abs(residual).max() / (size.max() or 1), along_u))
-    b, midpoints = system.b(sample.at_times(step * np.arange(len(u)))), (u[1:] + u[:-1]) / 2
-    residual = (b[1:] + b[:-1]) / 2 - np.diff(u, axis=0) @ system.M / step - midpoints @ A.T
+    b, states = system.b(sample.at_times(step * np.arange(0.5, len(u) - 1))), midpoints(u)
+    residual = b - np.diff(u, axis=0) @ system.M / step - states @ A.T
     if system.H:
-        residual -= [system.H(m) for m in midpoints]
+        residual -= [system.H(m) for m in states]
     return float(np.abs(residual).max() / ((np.abs(u) @ abs(system.M / step + A).T).max() or 1))

@@ -3,8 +3,10 @@
 import numpy as np
 from scipy.linalg import LinAlgError
 
+from romkit.algebra.affine import Affine
 from romkit.algebra.arrays import Array
 from romkit.algebra.samples import Samples
+from romkit.full_order.evolution import midpoints
 from romkit.full_order.solvers import factorise
 from romkit.full_order.system import System
 
@@ -17,19 +19,19 @@ SLOW_CONVERGENCE = 0.03
 
 
 def trajectory(system: System, sample: Samples, times: Array) -> Array:
-    """The states (times, N) of M (u₁ − u₀)/Δt + A m + H(m, m) = (b₀ + b₁)/2, with the midpoint m = (u₀ + u₁)/2.
+    """The states (times, N) of M (u₁ − u₀)/Δt + A m + H(m, m) = b(t_½), with the midpoint m = (u₀ + u₁)/2.
 
     In this form of Crank–Nicolson, a quadratic term that conserves energy does so in every step.
     """
     H = system.H
     inertia = system.M * (2 / (times[1] - times[0]))
     implicit = inertia + system.A.at(sample)
-    theta = system.b.coefficients(sample.at_times(times))
+    theta = system.b.coefficients(sample.at_times(midpoints(times)))
     states = np.empty((len(times), implicit.shape[0]))
-    states[0] = u = system.initial
+    states[0] = u = Affine.of(system.initial).at(sample)
     solve = factorise(implicit + H.jacobian(u) if H else implicit)
     for step in range(1, len(times)):
-        known = inertia @ u + (theta[step - 1] + theta[step]) / 2 @ system.b.stack
+        known = inertia @ u + theta[step - 1] @ system.b.stack
         if H is None:
             m = solve(known)
         else:

@@ -23,7 +23,7 @@ class System:
     M: Matrix
     streamline: Streamline | None = None
     H: Quadratic | None = None
-    initial: Array | None = None
+    initial: Affine | None = None
 
     def projected(self, vectors: Array) -> System:
         """The linear terms on the M-orthonormal `vectors` (N, d). H is projected on demand: it has d³ entries."""
@@ -35,7 +35,7 @@ class System:
             return b.map(lambda term: read_only(term @ vectors))
 
         streamline = self.streamline and map_streamline(self.streamline, matrix, vector)
-        initial = None if self.initial is None else (self.M @ self.initial) @ vectors
+        initial = self.initial and vector(self.initial.map(self.M.dot))
         identity = sparse.eye_array(vectors.shape[1], format="csr")
         return System(matrix(self.A), vector(self.b), identity, streamline, initial=initial)
 

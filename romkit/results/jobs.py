@@ -10,10 +10,10 @@ from typing import Any
 from romkit.atomic import replacing
 from romkit.errors import InputError
 from romkit.results.netcdf import RESULTS, read_results, require_version
+from romkit.results.status import OK
 
 RECORD = "job.json"
 FORMAT_VERSION = 1
-OK = "ok"
 
 
 @dataclass(frozen=True)

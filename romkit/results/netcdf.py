@@ -16,11 +16,10 @@ RESULTS = "results.nc"
 FORMAT_VERSION = 1
 
 
-def write_results(folder: Path, results: xr.Dataset, details: xr.Dataset) -> Path:
-    with replacing(folder / RESULTS) as draft:
+def write_results(path: Path, results: xr.Dataset, details: xr.Dataset) -> None:
+    with replacing(path) as draft:
         results.to_netcdf(draft, engine="netcdf4")
         details.to_netcdf(draft, mode="a", group="details", engine="netcdf4")
-    return folder / RESULTS
 
 
 def read_results(path: Path, group: str | None = None) -> xr.Dataset:
@@ -43,4 +42,6 @@ def require_version(attributes: Mapping[str, Any], newest: int, path: Path) -> N
     if version is None:
         raise InputError(f"{path} has no format_version, so romkit did not write it")
     if version not in range(1, newest + 1):
-        raise InputError(f"{path} has format_version {version}, but this romkit reads up to {newest}; upgrade it")
+        raise InputError(
+            f"{path} has format_version {version}, but this romkit reads up to {newest}; upgrade it"
+        )

@@ -1,0 +1,25 @@
+# @package _global_
+# Koc, Rubino, Chacón Rebollo and Iliescu: "Residual Data-Driven Variational Multiscale Reduced Order Models
+# for Parameter Dependent Problems". docs/reproduction.md explains the settings.
+defaults:
+  - override /closure:
+      [galerkin, r1a, r1b, r2a, r2b, c1a, c1b, supg_fe1, supg_fe2, supg_training, supg_testing, supg_d2]
+
+modes: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
+fit:
+  truncation: oracle
+
+published:
+  file: paper.csv
+  remark: >-
+    The paper does not say how it truncates its rank-deficient fits. Its C1a, R2 and SUPG(d2) figures appear only
+    with the rank that has the lowest test error, so this run uses that oracle. This is our inference from the
+    numbers, not the authors' statement.
+  reasons:
+    search: a finer search finds a better tau
+    objective: the minimiser of the paper's stated objective gives this error
+    truncation: the likely cause is round-off, or another truncation in the authors' run
+    noise: round-off beside a closure term of 1e2
+  training_only:
+    table: 10
+    closures: [galerkin, r1a, r2a, c1b, supg_training, rational, auto]

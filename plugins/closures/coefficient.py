@@ -1,0 +1,38 @@
+"""The coefficient-based closure C1, which is linear in the large scales."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from romkit import Ansatz, LinearModel, Model, Polynomial, QuadraticModel, TimeTraining, Training
+
+from .offset import fit_map, typical
+
+
+@dataclass
+class C1a:
+    """Model the closure term by the large scales: A_LS a_S ≈ T a_L."""
+
+    offset: ClassVar[bool] = False
+
+    def fit(self, data: Training) -> Model:
+        T, t = fit_map(data, data.a.L, data.closure_term, self.offset)
+        return closed_by(data, Polynomial(t, T))
+
+    def fit_in_time(self, data: TimeTraining) -> Model:
+        T, t = fit_map(data, data.a.L, data.closure_term, self.offset * typical(data.a.L))
+        return QuadraticModel(data.rhs.L, Polynomial(t, T))
+
+
+@dataclass
+class C1b(C1a):
+    """C1a with an offset: A_LS a_S ≈ T a_L + t."""
+
+    offset: ClassVar[bool] = True
+
+
+def closed_by(data: Training, ansatz: Polynomial) -> Model:
+    """A_LL a_L + ansatz(a_L) = b_L, where the ansatz stands for A_LS a_S."""
+    exact = Polynomial(linear=data.A.LS @ np.eye(data.d)[data.modes :])
+    return LinearModel(data.A.LL + ansatz.linear, data.b.L - ansatz.constant, ansatz=Ansatz(exact, ansatz))

@@ -1,0 +1,64 @@
+"""The quadratic closure C2, for problems in time."""
+
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+import romkit
+from romkit import Affine, Array, Model, QuadraticModel, TimeTraining
+
+from .energy import dissipative_weights
+from .monomials import Monomials, compressed
+
+WEIGHT = 0.3
+"""Scales the parameters in C2Parametric's features, so that a ridge damps their higher powers more."""
+
+
+@dataclass
+class C2:
+    """In time: the closure term is about Ã a + aᵀ B̃ a. With `dissipative`, it is constrained to add no energy."""
+
+    dissipative: bool = False
+
+    def fit_in_time(self, data: TimeTraining) -> Model:
+        features = Monomials.of(data.a.L, constant=False)
+        X, Y = data.shared((C2, data.modes), lambda: compressed(features(data.a.L), data.closure_term))
+        W = dissipative_weights(data, features, X, Y) if self.dissipative else data.least_squares(X, Y)
+        return QuadraticModel(data.rhs.L, features.polynomial(Affine.of(W)))
+
+
+@dataclass
+class C2Parametric:
+    """In time: C2 with an offset, and with operators that are polynomials of the parameters up to `degree`.
+
+    A few trajectories cannot determine those, so it is fitted to interpolated ones too.
+    """
+
+    degree: int = 3
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.degree <= 8:
+            raise romkit.InputError(f"closure.c2_parametric.degree must be from 0 to 8, but is {self.degree}")
+
+    def fit_in_time(self, data: TimeTraining) -> Model:
+        features = Monomials.of(data.a.L, constant=True)
+        scaled = [f"{WEIGHT} * ({expression})" for expression in data.coordinates.expressions]
+        powers = [
+            " * ".join(factors) or "1"
+            for degree in range(self.degree + 1)
+            for factors in combinations_with_replacement(scaled, degree)
+        ]
+        X, Y = data.shared((C2Parametric, self.degree, data.modes), lambda: _rows(data, features, powers))
+        W = np.hsplit(data.least_squares(X, Y), len(powers))
+        closure = features.polynomial(Affine(zip(powers, W, strict=True)))
+        return QuadraticModel(data.rhs.L, closure)
+
+
+def _rows(data: TimeTraining, features: Monomials, powers: list[str]) -> tuple[Array, Array]:
+    """Each trajectory's features times each power of its parameters, and its closure terms."""
+    samples, trajectories, terms = data.enriched()
+    theta = Affine(zip(powers, np.eye(len(powers)), strict=True))(samples)
+    rows = [compressed(features(a), term) for a, term in zip(trajectories, terms, strict=True)]
+    X = np.vstack([np.kron(weights, X) for weights, (X, _) in zip(theta, rows, strict=True)])
+    return compressed(X, np.vstack([Y for _, Y in rows]))

@@ -1,0 +1,5 @@
+"""`python -m romkit` is the `romkit` command."""
+
+from romkit.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,163 @@
+"""The contract of `hookspecs.py` as checks. `romkit check` runs them, and so do our tests on every built-in."""
+
+import copy
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from romkit import registry
+from romkit.algebra.affine import Affine
+from romkit.algebra.arrays import Array, project
+from romkit.errors import NotApplicable, describe
+from romkit.fitting.scales import Scales
+from romkit.fitting.scoring import predict
+from romkit.fitting.settings import Fit
+from romkit.full_order.evolution import Evolution, Quadratic
+from romkit.full_order.problem import Dirichlet, Problem, Streamline
+from romkit.full_order.snapshots import solve_full
+from romkit.full_order.system import lift
+from romkit.models.linear import LinearModel
+from romkit.models.quadratic import QuadraticModel
+from romkit.offline import Offline
+from romkit.outcome import Outcome
+
+Steps = Iterator[tuple[str, str | None]]
+"""Each check's title and, if it failed, what to fix."""
+
+MODES = 3
+UNCHANGED = "leaves its inputs unchanged"
+RANDOM = "two calls gave different results; seed any random numbers, and keep no state"
+
+
+def check(kind: str, plugin: Any) -> Steps:
+    """Run the checks of one kind of plugin. An exception ends them, as the last failure."""
+    checks: dict[str, Callable[[Any], Steps]] = {
+        "problem": _problem,
+        "basis": _basis,
+        "closure": _closure,
+        "metric": _metric,
+    }
+    before = copy.deepcopy(registry.options(plugin))
+    try:
+        with np.errstate(all="ignore"):
+            yield from checks[kind](plugin)
+    except Exception as error:
+        if "read-only" in str(error):
+            yield UNCHANGED, "it writes to an array that it was given; change a copy"
+        else:
+            yield "runs", describe(error)
+    else:
+        # The inputs are read-only arrays, so a write to one has raised by now.
+        yield _unless(repr(before) == repr(registry.options(plugin)), UNCHANGED, "it changes its own options")
+
+
+def _unless(holds: Any, title: str, advice: str) -> tuple[str, str | None]:
+    return title, None if holds else advice
+
+
+def _problem(plugin: Any) -> Steps:
+    problem = plugin.build()
+    yield _unless(isinstance(problem, Problem), "builds a Problem", "build must return a romkit.Problem")
+    if isinstance(problem, Problem):
+        times = None if problem.times is None else problem.times[:3]
+        first, again = (solve_full(lift(p), p.train[0], times, None) for p in (problem, plugin.build()))
+        yield _unless(
+            first.any(), "has a finite, non-zero solution", "the first snapshot is zero; check the load"
+        )
+        yield _unless(np.array_equal(first, again), "is deterministic", RANDOM)
+
+
+def _basis(plugin: Any) -> Steps:
+    problem = _small_problem(in_time=False)
+    vectors, again = (Offline(problem, plugin, None).reduction.vectors for _ in range(2))
+    yield _unless(
+        np.isfinite(vectors).all(), "has finite modes of the right shape", "drop directions of zero size"
+    )
+    defect = np.abs(project(lift(problem).M, vectors) - np.eye(vectors.shape[1])).max()
+    advice = f"Vᵀ M V is {defect:.1e} from the identity; romkit.basis_in_span keeps it within 1e-12"
+    yield _unless(defect < 1e-10, "is orthonormal in the inner product", advice)
+    yield _unless(np.array_equal(vectors, again), "is deterministic", RANDOM)
+
+
+def _closure(plugin: Any) -> Steps:
+    reasons = []
+    for kind, in_time in (("steady", False), ("in time", True)):
+        offline = _small_offline(in_time=in_time)
+        samples, times, fit = (
+            offline.problem.test,
+            offline.problem.test_times,
+            Fit().resolved(offline.problem),
+        )
+        try:
+            model, again = (offline.fit(plugin, MODES, fit).model for _ in range(2))
+        except NotApplicable as reason:
+            reasons.append(f"{kind}: {reason}")
+            continue
+        a = predict(model, offline.reduction, MODES, samples, times)
+        advice = "the solution is NaN on a mild problem; is the matrix singular?"
+        yield _unless(np.isfinite(a).all(), f"{kind}: gives finite solutions of the right shape", advice)
+        singles = [
+            predict(model, offline.reduction, MODES, samples[k], times)[0] for k in range(len(samples))
+        ]
+        advice = "the answer at one sample must not depend on the others in the batch"
+        yield _unless(_close(a, np.array(singles)), f"{kind}: a batch equals single solves", advice)
+        yield _unless(
+            _close(a, predict(again, offline.reduction, MODES, samples, times)),
+            f"{kind}: is deterministic",
+            RANDOM,
+        )
+    if len(reasons) == 2:
+        yield "applies to a test problem", "; ".join(reasons)
+
+
+def _metric(plugin: Any) -> Steps:
+    for kind, in_time in (("steady", False), ("in time", True)):
+        offline = _small_offline(in_time=in_time)
+        if hasattr(plugin, "applies") and not plugin.applies(offline.problem):
+            continue
+        scales, test = Scales.of(offline.reduction, MODES), offline.test
+        model = QuadraticModel(scales.rhs.L) if in_time else LinearModel(scales.A.LL, scales.b.L)
+        a = predict(model, offline.reduction, MODES, test.samples, test.times)
+        a.flags.writeable = False
+        outcome = Outcome(offline.problem, model, a, scales, test, offline.test_solutions)
+        values, again = outcome.measured(plugin), outcome.measured(plugin)
+        if values is not None and again is not None:
+            yield _unless(
+                np.isfinite(values).all(),
+                f"{kind}: gives a finite value for each sample",
+                "return None, not NaN",
+            )
+            yield _unless(np.array_equal(values, again, equal_nan=True), f"{kind}: is deterministic", RANDOM)
+
+
+def _close(a: Array, b: Array) -> bool:
+    return bool(np.allclose(a, b, rtol=1e-7, atol=1e-9, equal_nan=True))
+
+
+def _small_offline(*, in_time: bool) -> Offline:
+    return Offline(_small_problem(in_time=in_time), registry.instance("basis", None), None)
+
+
+def _small_problem(*, in_time: bool) -> Problem:
+    """−μ u″ + u′ = 1 by finite differences, and in time with the term u u′ too."""
+    N = 65
+    h, x, inner = 1 / (N - 1), np.linspace(0, 1, N), np.arange(1, N - 1)
+    S = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(N, N)) / h
+    C = sparse.diags_array([-0.5, 0.5], offsets=[-1, 1], shape=(N, N))
+    problem = Problem(
+        operator={"mu": S, 1: C},
+        load=np.full(N, h),
+        train={"mu": np.linspace(0.02, 0.09, 8)},
+        test={"mu": [0.025, 0.045, 0.1]},
+        mass=sparse.diags_array(h * (1 + x / 2)),
+        dirichlet=Dirichlet(np.array([0, N - 1])),
+        streamline=Streamline(Affine.of(S), speed=1.0, diffusion="mu"),
+    )
+    if not in_time:
+        return problem
+    neighbours = np.r_[inner - 1, inner + 1]
+    H = Quadratic(np.tile(inner, 2), neighbours, neighbours, np.repeat([-0.25, 0.25], len(inner)))
+    return replace(problem, evolution=Evolution(np.sin(np.pi * x), step=0.02, end=1.0, quadratic=H))

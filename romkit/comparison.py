@@ -1,0 +1,139 @@
+"""Every closure at every L, fitted, solved and measured. A failure is a recorded result, never a crash."""
+
+import logging
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from romkit import registry
+from romkit.algebra.arrays import Array, read_only
+from romkit.errors import InputError, NotApplicable, describe
+from romkit.fitting.scales import Scales
+from romkit.fitting.scoring import predict
+from romkit.fitting.selection import Fitted
+from romkit.fitting.settings import Fit
+from romkit.offline import Offline
+from romkit.outcome import Outcome
+from romkit.progress import progress
+from romkit.results.status import statuses
+
+logger = logging.getLogger("romkit")
+
+
+@dataclass
+class Entry:
+    """One closure at one L. `values` holds each metric for each test sample, and in time for each step."""
+
+    status: Array
+    fitted: Fitted | None = None
+    a: Array | None = None
+    values: dict[str, Array] = field(default_factory=dict)
+    fit_time: float = np.nan
+    solve_time: float = np.nan
+
+
+class Comparison:
+    def __init__(
+        self,
+        offline: Offline,
+        fit: Fit,
+        closures: Mapping[str, Any],
+        modes: Sequence[int],
+        metrics: Mapping[str, Any],
+    ) -> None:
+        problem = offline.problem
+        self.offline, self.fit, self.closures, self.modes = offline, fit.resolved(problem), closures, modes
+        self.metrics = {
+            name: metric
+            for name, metric in metrics.items()
+            if not hasattr(metric, "applies") or metric.applies(problem)
+        }
+        if not self.metrics:
+            raise InputError(f"metric: none of {', '.join(metrics)} applies to this problem")
+        _require_distinct_names(problem.train.names, self.metrics)
+        offline.require_possible(min(modes))
+        self._test = offline.test
+        cases = progress(product(closures, modes), "closures", len(closures) * len(modes))
+        with np.errstate(all="ignore"):  # what overflows gets a status
+            self.entries = {(name, L): self._entry(name, L) for name, L in cases}
+
+    def uses_test_data(self, name: str) -> bool:
+        fits = (self.entries[name, L].fitted for L in self.modes)
+        return registry.uses_test_data(self.closures[name]) or any(fit and fit.uses_test_data for fit in fits)
+
+    def save_models(self, folder: Path) -> None:
+        for (name, L), entry in self.entries.items():
+            if entry.fitted:
+                try:
+                    self.offline.package(name, L, entry.fitted).save(folder / f"{name}_{L}.nc")
+                except InputError as error:
+                    warnings.warn(f"the model of {name} is not saved: {error}", stacklevel=1)
+
+    def _entry(self, name: str, modes: int) -> Entry:
+        offline, test = self.offline, self._test
+        try:
+            offline.require_possible(modes)
+            start = perf_counter()
+            fitted = offline.fit(self.closures[name], modes, self.fit)
+            middle = perf_counter()
+            a = predict(fitted.model, offline.reduction, modes, test.samples, test.times)
+            seconds = middle - start, (perf_counter() - middle) / len(a)
+        except (Exception, SystemExit) as error:
+            if not isinstance(error, NotApplicable) and modes <= offline.reduction.d:
+                logger.exception("the closure %s failed at L=%d", name, modes)
+            return Entry(np.full(len(test.samples), describe(error), object))
+        a = read_only(np.where(np.isfinite(a).all(axis=-1, keepdims=True), a, np.nan))
+        scales = Scales.of(offline.reduction, modes)
+        outcome = Outcome(offline.problem, fitted.model, a, scales, test, offline.test_solutions)
+        entry = Entry(statuses(a, test.times), fitted, a, {}, *seconds)
+        for metric in self.metrics:
+            self._measure(metric, outcome, entry, name)
+        return entry
+
+    def _measure(self, metric: str, outcome: Outcome, entry: Entry, closure: str) -> None:
+        try:
+            if (values := outcome.measured(self.metrics[metric])) is not None:
+                entry.values[metric] = values
+        except Exception as error:
+            logger.exception("the metric %s failed for the closure %s", metric, closure)
+            warnings.warn(f"the metric {metric} is NaN for {closure}: {describe(error)}", stacklevel=1)
+
+
+def requested_modes(modes: Any) -> list[int]:
+    """The values of L, from one number or several, in order and without repeats."""
+    values = list(modes) if isinstance(modes, Iterable) and not isinstance(modes, str | Mapping) else [modes]
+    if not values:
+        raise InputError("modes is empty; give a number or a list, such as modes=[1,2,3]")
+    for value in values:
+        number = isinstance(value, int | float | np.number) and not isinstance(value, bool)
+        if not (number and 1 <= value < 2**31 and value == int(value)):
+            raise InputError(f"modes must be whole numbers from 1 up, but has {value}")
+    return sorted({int(value) for value in values})
+
+
+def _require_distinct_names(parameters: Sequence[str], metrics: Iterable[str]) -> None:
+    """They all become variables of one dataset."""
+    taken = {
+        "closure",
+        "modes",
+        "sample",
+        "time",
+        "status",
+        "choice",
+        "uses_test_data",
+        "fit_time",
+        "solve_time",
+    }
+    for kind, names in (("metric", metrics), ("parameter", parameters)):
+        for name in names:
+            if name in taken:
+                raise InputError(
+                    f"the results already have a variable '{name}'; give the {kind} another name"
+                )
+            taken.add(name)

@@ -1,0 +1,35 @@
+"""The one least-squares routine: a truncated SVD, with an optional ridge."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from romkit.algebra.arrays import Array
+
+
+@dataclass(frozen=True)
+class Truncation:
+    """`cutoff` and `ridge` are relative to the largest singular value. `ranks` caps a closure's fits in turn."""
+
+    cutoff: float
+    ridge: float = 0.0
+    ranks: tuple[int, ...] = ()
+
+    def rank(self, sigma: Array, fit: int) -> int:
+        """How many of these singular values the closure's fit number `fit` keeps."""
+        above = int(np.count_nonzero(sigma > self.cutoff * sigma[0])) if len(sigma) else 0
+        return min(above, self.ranks[fit]) if fit < len(self.ranks) else above
+
+
+class Regression:
+    """The SVD of inputs X (n, p). One serves every truncation."""
+
+    def __init__(self, X: Array) -> None:
+        self.X = X.copy()
+        self._U, self.sigma, self._Vt = np.linalg.svd(X, full_matrices=False)
+
+    def solve(self, Y: Array, rank: int, ridge: float) -> Array:
+        """The T (m, p) that minimises ‖Y − X Tᵀ‖² + (ridge σ₁)² ‖T‖² in X's first `rank` directions."""
+        sigma = self.sigma[:rank]
+        damped = sigma + (ridge * sigma[0]) ** 2 / sigma if ridge and rank else sigma
+        return (Y.T @ self._U[:, :rank] / damped) @ self._Vt[:rank]

@@ -1,0 +1,146 @@
+"""The one place that selects: among a closure's truncations, and among the closures that it names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from romkit import registry
+from romkit.algebra.arrays import Array
+from romkit.errors import NotApplicable, describe
+from romkit.fitting.reduction import Projection
+from romkit.fitting.regression import Truncation
+from romkit.fitting.scales import Scales
+from romkit.fitting.scan import Scan
+from romkit.fitting.scoring import errors, predict
+from romkit.fitting.settings import Fit
+from romkit.fitting.training import Attempt, attempt_fit
+from romkit.fitting.validation import TIE, Verdict, validate
+from romkit.models.composite import Nearest
+from romkit.models.model import Model
+
+ORACLE_RANKS = 64
+ORACLE_RANKS_IN_TIME = 16
+"""The oracle tries every rank of a fit, or this many evenly spaced ones if there are more."""
+
+RUNNERS_UP = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    model: Model
+    choice: str
+    uses_test_data: bool = False
+    scan: Scan | None = None
+
+
+def fit_closure(
+    closure: Any, scales: Scales, fit: Fit, until: Array | None, test: Projection | None
+) -> Fitted:
+    """Fit a closure as `fit` says. Give `test` only if `needs_test`; a model in time must last `until`."""
+    base = Truncation(fit.cutoff, fit.ridge)
+    if candidates := dict(_candidates(closure)):
+        return _best(candidates, scales, base, until)
+    declared = test if registry.uses_test_data(closure) else None
+    if fit.truncation == "cv" and declared is None:
+        return _validated(closure, scales, base, until)
+    attempt = Attempt(base, declared)
+    model = attempt_fit(closure, scales, attempt)
+    if fit.truncation == "oracle" and attempt.spectra and test is not None:
+        return _oracle(closure, scales, attempt, test)
+    return _fitted(model, attempt)
+
+
+def needs_test(closure: Any, fit: Fit) -> bool:
+    return fit.truncation == "oracle" or registry.uses_test_data(closure)
+
+
+def _fitted(model: Model, attempt: Attempt) -> Fitted:
+    notes, ridge = list(attempt.notes), attempt.truncation.ridge
+    if attempt.spectra:
+        notes.append(f"rank {_ranks(attempt)}" + (f", ridge {ridge:.2g}" if ridge else ""))
+    return Fitted(model, "; ".join(notes), attempt.test is not None, attempt.scan)
+
+
+def _ranks(attempt: Attempt) -> str:
+    return " and ".join(map(str, attempt.ranks(attempt.truncation)))
+
+
+def _validated(closure: Any, scales: Scales, base: Truncation, until: Array | None) -> Fitted:
+    attempt = Attempt(base)
+    model = attempt_fit(closure, scales, attempt)
+    if attempt.spectra and (truncation := _verdict(closure, scales, base, until).truncation) != base:
+        attempt = Attempt(truncation)
+        model = attempt_fit(closure, scales, attempt)
+    return _fitted(model, attempt)
+
+
+def _verdict(closure: Any, scales: Scales, base: Truncation, until: Array | None) -> Verdict:
+    """Validation, shared by a closure that runs alone and as another's candidate."""
+    state = tuple(getattr(closure, "__dict__", {"slots": closure}).items())
+    if not all(isinstance(value, str | int | float | None) for _, value in state):
+        return validate(closure, scales, base, until)  # its state is more than a key can tell
+    key = (type(closure), state, scales.modes, base)
+    return scales.reduction.shared(key, lambda: validate(closure, scales, base, until))
+
+
+def _candidates(closure: Any, ancestors: tuple[Any, ...] = ()) -> Iterator[tuple[str, Any]]:
+    """The closures that this one names, and that those name in turn, but none that looks at test data."""
+    for name, candidate in getattr(closure, "candidates", dict)().items():
+        if registry.uses_test_data(candidate) or any(candidate == other for other in (closure, *ancestors)):
+            continue
+        nested = dict(_candidates(candidate, (*ancestors, closure)))
+        yield from ((f"{name} {inner}", option) for inner, option in nested.items())
+        if not nested:
+            yield name, candidate
+
+
+def _best(candidates: dict[str, Any], scales: Scales, base: Truncation, until: Array | None) -> Fitted:
+    """The candidate with the lowest validation error that also works on all the data. The earlier wins a tie."""
+    verdicts = {name: _verdict(closure, scales, base, until) for name, closure in candidates.items()}
+    train, failures = scales.reduction.train, []
+    while verdicts:
+        lowest = min(verdict.score for verdict in verdicts.values())
+        name = next(name for name, verdict in verdicts.items() if verdict.score <= TIE * lowest)
+        verdict = verdicts.pop(name)
+        attempt = Attempt(verdict.truncation)
+        try:
+            model = attempt_fit(candidates[name], scales, attempt)
+            predict(model, scales.reduction, scales.modes, train.samples[0], train.times)
+        except Exception as error:
+            failures.append(error)
+            continue
+        fitted = _fitted(model, attempt)
+        others = sorted(verdicts, key=lambda other: verdicts[other].score)[:RUNNERS_UP]
+        against = ", ".join(f"{other} {verdicts[other].score:.2e}" for other in others)
+        why = f"validation error {verdict.score:.2e}" + (f", against {against}" if against else "")
+        if np.isinf(verdict.score):
+            why = "the first that works, since none could be validated"
+        return replace(fitted, choice=f"{name}{f' ({fitted.choice})' if fitted.choice else ''}: {why}")
+    if isinstance(failures[0], NotApplicable):
+        raise failures[0]
+    raise RuntimeError(f"every candidate failed; the first with {describe(failures[0])}") from failures[0]
+
+
+def _oracle(closure: Any, scales: Scales, first: Attempt, test: Projection) -> Fitted:
+    """For each test sample, the ranks with the lowest error there."""
+    most = ORACLE_RANKS if test.times is None else ORACLE_RANKS_IN_TIME
+
+    def tree(ranks: tuple[int, ...]) -> Iterator[tuple[Attempt, Model]]:
+        """Each fit's ranks in turn, since the inputs of a later fit may depend on an earlier one."""
+        attempt = Attempt(replace(first.truncation, ranks=ranks), first.test)
+        model = attempt_fit(closure, scales, attempt)
+        if len(attempt.spectra) <= len(ranks):
+            yield attempt, model
+            return
+        highest = attempt.ranks(attempt.truncation)[len(ranks)]
+        for rank in dict.fromkeys(np.linspace(highest, min(highest, 1), most).round().astype(int).tolist()):
+            yield from tree((*ranks, rank))
+
+    attempts, models = zip(*tree(()), strict=True)
+    best = errors(models, scales.reduction, scales.modes, test).argmin(axis=0)
+    choice = "rank " + ", ".join(_ranks(attempts[index]) for index in best) + " at the test samples in turn"
+    return Fitted(Nearest(test.samples, tuple(models[index] for index in best)), choice, uses_test_data=True)

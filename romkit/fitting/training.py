@@ -1,0 +1,198 @@
+"""What a closure's `fit` is given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from romkit.algebra.arrays import Array
+from romkit.algebra.coordinates import Coordinates
+from romkit.algebra.polynomial import Polynomial
+from romkit.algebra.samples import Samples
+from romkit.errors import NotApplicable
+from romkit.fitting import scan
+from romkit.fitting.neighbours import Neighbours
+from romkit.fitting.reduction import Projection
+from romkit.fitting.regression import Regression, Truncation
+from romkit.fitting.scales import Scales, Split
+from romkit.full_order.evolution import midpoints
+from romkit.full_order.problem import Streamline
+from romkit.full_order.system import System
+from romkit.models.composite import Nearest
+from romkit.models.interpolant import Interpolant
+from romkit.models.model import Model
+from romkit.models.residual import Residual
+
+T = TypeVar("T")
+
+
+@dataclass
+class Attempt:
+    """One call of a closure's `fit`: what the engine allows, and what the closure did with it."""
+
+    truncation: Truncation
+    test: Projection | None = None
+    spectra: list[Array] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    scan: scan.Scan | None = None
+
+    def ranks(self, truncation: Truncation) -> tuple[int, ...]:
+        """The rank that each of its fits has under a truncation."""
+        return tuple(truncation.rank(sigma, fit) for fit, sigma in enumerate(self.spectra))
+
+
+class Training:
+    """The training data of a steady problem, split into L large scales and S = d − L sub-scales.
+
+    modes: L.
+    samples: the n training samples.
+    a: the snapshots' coefficients, one row a sample: `a.L` (n, L), `a.S` (n, S) and `a.whole` (n, d).
+    A: the projected operator as affine sums: `A.LL`, `A.LS`, `A.SL`, `A.SS` and `A.whole`.
+    b: the projected load: `b.L`, `b.S` and `b.whole`.
+
+    Every array is read-only.
+    """
+
+    def __init__(self, scales: Scales, attempt: Attempt) -> None:
+        self._scales, self._attempt = scales, attempt
+        self.modes, self.samples, self.a, self.A, self.b = (
+            scales.modes,
+            scales.samples,
+            scales.a,
+            scales.A,
+            scales.b,
+        )
+
+    @property
+    def d(self) -> int:
+        return self._scales.reduction.d
+
+    @property
+    def rhs(self) -> Split[Polynomial]:
+        """What u_L leaves of the equations, as polynomials in a_L: `rhs.S` is b_S − A_SL a_L (− H in time)."""
+        return self._scales.rhs
+
+    @property
+    def residual_S(self) -> Array:
+        """`rhs.S` at each row of `a.L`, with that sample's own operator: (n, S)."""
+        return self._scales.residual_S
+
+    @property
+    def closure_term(self) -> Array:
+        """A_LS a_S (n, L). In time: what the full right-hand side has beyond `rhs.L`, so of the opposite sign."""
+        return self._scales.closure_term
+
+    @property
+    def streamline(self) -> Streamline:
+        """SUPG's terms on the large scales. Asking for them ends the fit if the problem has none."""
+        if self._scales.streamline is None:
+            raise NotApplicable("the problem has no streamline terms")
+        return self._scales.streamline
+
+    @property
+    def test(self) -> Projection:
+        """The test `samples`, and their coefficients `a`. Only for a closure that declares `uses_test_data`."""
+        if self._attempt.test is None:
+            raise PermissionError("to read test solutions, a closure must declare uses_test_data = True")
+        return self._attempt.test
+
+    @property
+    def residual(self) -> Residual:
+        """The full residual in a dual norm, free of N: `residual.R`, `residual.r` and `residual.minimiser(L)`."""
+        return self._scales.reduction.residual
+
+    @property
+    def coordinates(self) -> Coordinates:
+        """Expressions that map the training samples to [−1, 1]^p."""
+        return self._scales.reduction.coordinates
+
+    def interpolant(self) -> Interpolant:
+        """Radial basis functions through the snapshots' large scales."""
+        return Interpolant(self.coordinates, self.samples, self.a.L)
+
+    def full_order(self) -> tuple[System, Array, Samples]:
+        """The sparse `A`, `b` and `M` on the free unknowns, the modes there (N, d), and a central sample."""
+        reduction = self._scales.reduction
+        return reduction.system, reduction.vectors, reduction.anchor
+
+    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """`compute()`, done once for this basis and `key`. Put `modes` in the key if the work depends on it."""
+        return self._scales.reduction.shared(("closure", key), compute)
+
+    def least_squares(self, X: Array, Y: Array) -> Array:
+        """The T (m, p) with Y ≈ X Tᵀ, for rows of inputs X (n, p) and outputs Y (n, m).
+
+        The engine truncates it as `fit.truncation` says.
+        """
+        X, Y, attempt = np.asarray(X, float), np.asarray(Y, float), self._attempt
+        if X.ndim != 2 or Y.ndim != 2 or len(X) != len(Y):
+            raise ValueError(f"least_squares needs shapes (n, p) and (n, m), but got {X.shape} and {Y.shape}")
+        fit, known = len(attempt.spectra), self._scales.regressions
+        regression = known.get((fit, *X.shape))
+        if regression is None or not np.array_equal(regression.X, X):
+            regression = known[fit, *X.shape] = Regression(X)
+        attempt.spectra.append(regression.sigma)
+        return regression.solve(Y, attempt.truncation.rank(regression.sigma, fit), attempt.truncation.ridge)
+
+    def scan(
+        self, family: Callable[[Any], Model], low: float, high: float, *, on_test: bool = False
+    ) -> Model:
+        """The best of the models `family(x)` for x from `low` to `high`: a scan on a log scale, then refined.
+
+        `family` gets a number or an expression, and must use it only as a factor of an affine sum. The best has
+        the least squared error on the training samples; with `on_test`, each test sample gets its own.
+        """
+        grid = np.geomspace(low, high, scan.POINTS)
+        search = self._attempt.scan = scan.Scan(
+            family(scan.VARIABLE), grid, self._scales.reduction, self.modes
+        )
+        values = (
+            search.best_for_each(self.test)
+            if on_test
+            else [search.best_for_all(self._scales.reduction.train)]
+        )
+        self._attempt.notes.append("scan found " + ", ".join(f"{value:.3g}" for value in values))
+        models = tuple(family(float(value)) for value in values)
+        return Nearest(self.test.samples, models) if on_test else models[0]
+
+
+class TimeTraining(Training):
+    """The training data of a problem in time, where Galerkin's model is a′ = `rhs.L`(a).
+
+    A row of `samples`, `a`, `residual_S` and `closure_term` is the midpoint of one step of one trajectory, and
+    `samples` has the time `t` too.
+    """
+
+    @property
+    def coordinates(self) -> Coordinates:
+        return self.interpolant().coordinates
+
+    def interpolant(self) -> Interpolant:
+        """Radial basis functions through the training trajectories' large scales."""
+        return Neighbours.of(self._scales).interpolant
+
+    def enriched(self) -> tuple[Samples, Array, Array]:
+        """The training trajectories and interpolated ones: k samples, and a_L and the closure term (k, steps, L)."""
+        neighbours = Neighbours.of(self._scales)
+        if not neighbours.reliable:
+            raise NotApplicable("the training trajectories are too few, or too far apart, to interpolate")
+        more = neighbours.for_fitting
+        a = midpoints(more.a, axis=1)
+        return more.samples, a, self._scales.closure_in_time(more).reshape(a.shape)
+
+
+def attempt_fit(closure: Any, scales: Scales, attempt: Attempt) -> Model:
+    """Call the closure's method for this kind of problem, once."""
+    in_time = scales.reduction.train.times is not None
+    method = getattr(closure, "fit_in_time" if in_time else "fit", None)
+    if method is None:
+        raise NotApplicable(
+            f"this closure is only for {'steady problems' if in_time else 'problems in time'}"
+        )
+    model = method((TimeTraining if in_time else Training)(scales, attempt))
+    if not isinstance(model, Model):
+        raise TypeError(f"the closure returned a {type(model).__name__}, and not a romkit.Model")
+    return model

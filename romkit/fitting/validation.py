@@ -1,0 +1,116 @@
+"""Judging a closure, and its truncation, by solving it against training data alone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from romkit.algebra.arrays import Array
+from romkit.algebra.samples import Samples
+from romkit.fitting.neighbours import Neighbours
+from romkit.fitting.regression import Truncation
+from romkit.fitting.scales import Scales
+from romkit.fitting.scoring import distances, errors, predict_all
+from romkit.fitting.training import Attempt, attempt_fit
+from romkit.models.model import Model
+from romkit.models.quadratic import QuadraticModel
+
+CUTOFFS = (1e-10, 1e-8, 1e-6, 1e-4, 1e-2)
+"""A steady closure's candidates. Unlike a rank, a cutoff means the same in a fold that has fewer samples."""
+
+RIDGES = (np.inf, *(10 ** -np.arange(1, 10.1, 0.5)).tolist())
+"""The candidates in time, where a smooth filter is far steadier than a cut. An infinite ridge is Galerkin."""
+
+SUBSCALES_KEPT = 3
+"""A fold has fewer modes. It gives up large scales before it goes below this many sub-scales."""
+
+TIE = 1 + 1e-6
+SLACK_IN_TIME = 1.2
+"""In time, the strongest ridge within this factor of the best score wins."""
+
+GROWTH = 1.5
+"""A model in time is unstable if it grows this much past both the training states and Galerkin's model."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A closure's best truncation, and its mean `l2_proj_error` in validation: infinite if it fails there."""
+
+    truncation: Truncation
+    score: float
+
+
+def validate(closure: Any, scales: Scales, base: Truncation, until: Array | None) -> Verdict:
+    """Choose among truncations that are at least as strong as `base`. In time the model must last `until`."""
+    if until is None:
+        candidates = [base, *(replace(base, cutoff=cutoff) for cutoff in CUTOFFS if cutoff > base.cutoff)]
+        scores, slack = _held_out_errors(closure, scales, candidates), TIE
+    else:
+        candidates = [replace(base, ridge=ridge) for ridge in RIDGES if ridge >= base.ridge]
+        scores, slack = _errors_in_time(closure, scales, candidates, until), SLACK_IN_TIME
+    best = int(np.argmax(scores <= slack * scores.min()))
+    return Verdict(candidates[best], float(scores[best]))
+
+
+def _held_out_errors(closure: Any, scales: Scales, candidates: Sequence[Truncation]) -> Array:
+    subscales = min(SUBSCALES_KEPT, scales.reduction.d - scales.modes)
+    found = []
+    for fold, held_out in scales.reduction.folds:
+        modes = max(1, min(scales.modes, fold.d - subscales))
+        found.append(
+            errors(_models(closure, Scales.of(fold, modes), candidates), fold, modes, held_out).mean(axis=1)
+        )
+        if np.isinf(found[-1]).all():
+            break
+    return np.mean(found, axis=0) if found else np.full(len(candidates), np.inf)
+
+
+def _errors_in_time(closure: Any, scales: Scales, candidates: Sequence[Truncation], until: Array) -> Array:
+    """Run the models that would be delivered, and refuse those that are unstable in or near the training range.
+
+    The score is the error on the training trajectories and on interpolated ones. Where those cannot be trusted,
+    it is the error on held-out trajectories.
+    """
+    reduction, neighbours, L = scales.reduction, Neighbours.of(scales), scales.modes
+    truth = neighbours.for_scoring if neighbours.reliable else reduction.train
+    # Any other form of model could repeat the trajectories that it is scored on.
+    models = [
+        model if isinstance(model, QuadraticModel) else None for model in _models(closure, scales, candidates)
+    ]
+    if not any(models):
+        return np.full(len(candidates), np.inf)
+    samples = Samples(truth.samples.names, np.vstack([truth.samples.values, neighbours.corners.values]))
+    steps = truth.a.shape[1]
+    times = until if len(until) > steps else truth.times
+    a = predict_all([QuadraticModel(scales.rhs.L), *models], reduction, L, samples, times)
+    galerkin, *peaks = np.sqrt(np.vecdot(a, a).max(axis=(1, 2)))
+    stable = np.array(peaks) <= GROWTH * np.fmax(galerkin, np.linalg.norm(truth.a, axis=-1).max())
+    if neighbours.reliable or not reduction.folds:
+        scores = distances(a[1:, : len(truth.samples), :steps], truth.a[..., :L]).mean(axis=1)
+    else:
+        scores = _held_out_errors(closure, scales, candidates)
+    return np.where(stable, scores, np.inf)
+
+
+def _models(closure: Any, scales: Scales, candidates: Sequence[Truncation]) -> list[Model | None]:
+    """The closure under each truncation, or None where it raises. One that changes no fit repeats the last model."""
+    models: list[Model | None] = []
+    last = None
+    for truncation in candidates:
+        if last is None or _changes(last, truncation):
+            last = Attempt(truncation)
+            try:
+                model = attempt_fit(closure, scales, last)
+            except Exception:  # it loses; if it is fitted all the same, its status will tell why
+                model = None
+        models.append(model)
+    return models
+
+
+def _changes(attempt: Attempt, truncation: Truncation) -> bool:
+    before = attempt.truncation
+    return bool(attempt.spectra) and (before.ridge, attempt.ranks(before)) != (
+        truncation.ridge,
+        attempt.ranks(truncation),
+    )

@@ -1,0 +1,58 @@
+"""Radial basis functions through the snapshots' coefficients."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+
+from romkit.algebra.arrays import Array
+from romkit.algebra.coordinates import Coordinates
+from romkit.algebra.samples import Samples
+from romkit.errors import NotApplicable
+from romkit.models.model import Horizon, Model
+
+
+@dataclass(frozen=True, eq=False)
+class Interpolant(Model):
+    """scipy's cubic spline through `values`, (n, L) or (n, times, L), at `samples`.
+
+    Its polynomial part has the highest degree up to `degree` that the samples determine.
+    """
+
+    coordinates: Coordinates
+    samples: Samples
+    values: Array
+    degree: int = 1
+
+    def solve(self, samples: Samples) -> Array:
+        return self._spline(self.coordinates(samples))
+
+    def integrate(self, samples: Samples, horizon: Horizon) -> Array:
+        steps = len(horizon.times)
+        if steps > self.values.shape[1]:
+            raise NotApplicable("an interpolant cannot go past the time that it was trained on")
+        return self.solve(samples)[:, :steps]
+
+    @cached_property
+    def _spline(self) -> Any:
+        from scipy.interpolate import RBFInterpolator
+
+        if not self.coordinates.names:
+            raise NotApplicable("interpolation needs two different training samples")
+        x, distinct = np.unique(self.coordinates(self.samples), axis=0, return_index=True)
+        degree = next(degree for degree in range(self.degree, -1, -1) if _determines(x, degree))
+        return RBFInterpolator(
+            x, self.values[distinct], kernel="cubic" if degree else "linear", degree=degree
+        )
+
+
+def monomials(variables: int, degree: int) -> list[tuple[int, ...]]:
+    """Every product of at most `degree` variables, as their indices."""
+    return [term for k in range(degree + 1) for term in combinations_with_replacement(range(variables), k)]
+
+
+def _determines(x: Array, degree: int) -> bool:
+    vandermonde = np.column_stack([x[:, term].prod(axis=1) for term in monomials(x.shape[1], degree)])
+    return bool(np.linalg.matrix_rank(vandermonde, rtol=1e-8) == vandermonde.shape[1])

@@ -1,0 +1,64 @@
+"""What every fitted model can do."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from romkit.algebra.affine import Affine
+from romkit.algebra.arrays import Array
+from romkit.algebra.polynomial import Polynomial
+from romkit.algebra.samples import Samples
+from romkit.errors import NotApplicable
+
+
+@dataclass(frozen=True, eq=False)
+class Horizon:
+    """How to run a model in time: on the uniform grid `times`, from `initial` (L,), until ‖a‖ passes `bound`."""
+
+    times: Array
+    initial: Affine
+    bound: float
+
+
+class Model:
+    """A map from parameters to the first L coefficients. A sample at which it fails gets NaN.
+
+    A subclass of your own needs `solve`, or `integrate` for a problem in time. It takes part in every
+    comparison, but only romkit's own forms can be saved.
+    """
+
+    def solve(self, samples: Samples) -> Array:
+        """The coefficients (n, L) of a steady problem."""
+        raise NotApplicable(f"a {type(self).__name__} cannot solve a steady problem")
+
+    def solve_one(self, values: Mapping[str, float]) -> Array:
+        """The coefficients (L,) at one sample. Override it where a batch of one is too slow."""
+        return self.solve(Samples(tuple(values), np.array([list(values.values())])))[0]
+
+    def integrate(self, samples: Samples, horizon: Horizon) -> Array:
+        """The coefficients (n, times, L) of a problem in time; NaN from the step at which one blows up."""
+        raise NotApplicable(f"a {type(self).__name__} cannot solve a problem in time")
+
+    def subscales(self, samples: Samples, a_L: Array) -> Array | None:
+        """The coefficients (n, d − L) that go with the solution `a_L`, if the model predicts them."""
+        return None
+
+    def consistency(self, samples: Samples, a: Array, a_L: Array) -> tuple[Array, Array] | None:
+        """The closure term at the full solution's coefficients `a` (n, d), and the ansatz for it at `a_L`."""
+        return None
+
+    def closure_in_time(self, samples: Samples, a_L: Array) -> Array | None:
+        """The ansatz for the closure term (n, L), where `samples` has the time `t` too."""
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Ansatz:
+    """What a closure claims: `term`, a function of all d coefficients, is about `approximation` of the first L."""
+
+    term: Polynomial
+    approximation: Polynomial
+
+    def __call__(self, samples: Samples, a: Array, a_L: Array) -> tuple[Array, Array]:
+        return self.term(samples, a), self.approximation(samples, a_L)

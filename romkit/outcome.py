@@ -1,0 +1,110 @@
+"""What a metric's `measure` is given."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from romkit.algebra.arrays import Array
+from romkit.algebra.samples import Samples
+from romkit.fitting.reduction import Projection
+from romkit.fitting.scales import Scales, rows
+from romkit.full_order.problem import Problem
+from romkit.hookspecs import MetricPlugin
+from romkit.models.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A model's answers at the n test samples, beside the full solutions.
+
+    `a` holds the reduced solutions' coefficients: (n, L), or (n, times, L) in time, and every other array here
+    starts with the same axes. The basis is orthonormal, so norms of coefficients are norms of fields.
+    """
+
+    problem: Problem
+    model: Model
+    a: Array
+    _scales: Scales
+    _test: Projection
+    _solutions: Array
+
+    @property
+    def samples(self) -> Samples:
+        return self._test.samples
+
+    @property
+    def truth(self) -> Array:
+        """The full solutions' coefficients in all d modes."""
+        return self._test.a
+
+    def measured(self, metric: MetricPlugin) -> Array | None:
+        """A metric's values, once their shape is checked: one for each sample, or for each time or step of it."""
+        values = metric.measure(self)
+        if values is None:
+            return None
+        values, shape = np.asarray(values, float), self.a.shape[:-1]
+        allowed = (
+            {shape} if getattr(metric, "history", False) else {shape, shape[:1], self.a[:, 1:].shape[:-1]}
+        )
+        if values.shape not in allowed:
+            raise ValueError(f"the metric has the wrong shape: {values.shape} and not {shape}")
+        return values
+
+    def error_of(self, a: Array) -> Array:
+        """‖u − u_FOM‖ for the fields u with coefficients `a`, in any number of modes up to d."""
+        k = a.shape[-1]
+        inside, beyond = self.truth[..., :k] - a, self.truth[..., k:]
+        return np.sqrt(np.vecdot(inside, inside) + np.vecdot(beyond, beyond) + self._test.remainder**2)
+
+    @property
+    def fields(self) -> Array:
+        """The reduced solutions at all N unknowns. Unlike the coefficients, they cost something in N."""
+        return self.problem.with_boundary_values(
+            self.a @ self._scales.reduction.vectors[:, : self.a.shape[-1]].T
+        )
+
+    @property
+    def full_fields(self) -> Array:
+        """The full solutions at all N unknowns."""
+        return self.problem.with_boundary_values(self._solutions)
+
+    def norm_of(self, a: Array | None = None) -> Array:
+        """‖u‖ with its boundary values, for the fields with coefficients `a`; by default for the full solutions."""
+        reduction = self._scales.reduction
+
+        def squares() -> tuple[float, Array, Array]:
+            weighted = self.problem.mass @ self.problem.lifting
+            boundary, inner = weighted @ self.problem.lifting, weighted[self.problem.free]
+            full = self.error_of(self.truth[..., :0]) ** 2 + 2 * self._solutions @ inner + boundary
+            return boundary, inner @ reduction.vectors, full
+
+        boundary, coupling, full = reduction.shared("norms", squares)
+        return np.sqrt(
+            np.abs(full if a is None else np.vecdot(a, a) + 2 * a @ coupling[: a.shape[-1]] + boundary)
+        )
+
+    @property
+    def subscales(self) -> Array | None:
+        """The sub-scales (n, d − L) that a steady model predicts, if it does."""
+        return self.model.subscales(self.samples, self.a)
+
+    @property
+    def error_estimate(self) -> Array:
+        """The estimate of ‖u_L − u_FOM‖ from the residual of a steady problem."""
+        return self._scales.reduction.residual.error_estimate(self.samples, self.a)
+
+    @cached_property
+    def consistency(self) -> tuple[Array, Array] | None:
+        """The closure term at the projected full solutions, and the ansatz at the reduced ones, if there is one.
+
+        In time they are taken at the midpoint of each step.
+        """
+        if self._test.times is None:
+            return self.model.consistency(self.samples, self.truth, self.a)
+        reduced = Projection(self.samples, self._test.times, self.a, self._test.remainder)
+        ansatz = self.model.closure_in_time(*rows(reduced))
+        if ansatz is None:
+            return None
+        shape = (len(self.a), -1, self.a.shape[-1])
+        return self._scales.closure_in_time(self._test).reshape(shape), ansatz.reshape(shape)

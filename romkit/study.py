@@ -1,0 +1,81 @@
+"""romkit from Python: no Hydra, and no files unless you ask for them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from romkit import registry
+from romkit.algebra.arrays import Array
+from romkit.comparison import Comparison, requested_modes
+from romkit.fitting.settings import Fit
+from romkit.full_order.problem import Problem
+from romkit.models.reduced import ReducedModel
+from romkit.offline import Offline
+from romkit.results.dataset import results_dataset
+from romkit.results.details import details_dataset
+from romkit.results.netcdf import RESULTS, write_results
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Study:
+    """A problem and its basis. Full solutions are computed when first needed, and serve every closure and L.
+
+    problem, basis: a plugin's name or an instance of it. The problem may also be a `Problem`.
+    cache: a folder in which full solutions are kept, and found again.
+    """
+
+    def __init__(self, problem: Any, basis: Any = None, *, cache: str | Path | None = None) -> None:
+        self._offline = Offline(
+            registry.instance("problem", problem), registry.instance("basis", basis), cache
+        )
+
+    @property
+    def problem(self) -> Problem:
+        return self._offline.problem
+
+    @property
+    def snapshots(self) -> Array:
+        """The full solutions at the training samples, with boundary values: (n, N), or (n, times, N)."""
+        return self.problem.with_boundary_values(self._offline.snapshots[self._offline.order.argsort()])
+
+    @property
+    def test_solutions(self) -> Array:
+        return self.problem.with_boundary_values(self._offline.test_solutions)
+
+    def model(self, closure: Any, modes: int, *, fit: Fit | None = None) -> ReducedModel:
+        """One closure, by name or as an instance, fitted with L = `modes`."""
+        ((name, closure),) = registry.named("closure", [closure]).items()
+        (L,) = requested_modes([modes])
+        self._offline.require_possible(L)
+        return self._offline.package(
+            name, L, self._offline.fit(closure, L, (fit or Fit()).resolved(self.problem))
+        )
+
+    def compare(
+        self,
+        closures: Any = None,
+        modes: int | Iterable[int] = range(1, 8),
+        metrics: Any = None,
+        *,
+        fit: Fit | None = None,
+        folder: str | Path | None = None,
+    ) -> xr.Dataset:
+        """Every closure at every L on the test samples, as the dataset that docs/results.md describes.
+
+        Closures and metrics are names, instances, or a mapping from labels to either. By default they are all
+        that are installed and use no test data. With a `folder`, results.nc is written there too.
+        """
+        chosen = (
+            registry.named("closure", closures),
+            requested_modes(modes),
+            registry.named("metric", metrics),
+        )
+        comparison = Comparison(self._offline, fit or Fit(), *chosen)
+        results = results_dataset(comparison)
+        if folder is not None:
+            write_results(Path(folder) / RESULTS, results, details_dataset(comparison))
+        return results
