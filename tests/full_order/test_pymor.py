@@ -17,9 +17,7 @@ from pymor.parameters.functionals import (
 from pymor.reductors.basic import StationaryRBReductor
 
 import romkit
-from romkit.full_order.pymor import from_pymor
-from romkit.full_order.snapshots import solve_full
-from romkit.full_order.system import lift
+from romkit import from_pymor
 
 NU = ProjectionParameterFunctional("nu")
 MATRIX_FREE = NumpyGenericOperator(np.negative, dim_source=500, dim_range=500, linear=True)
@@ -48,9 +46,7 @@ def small(coefficient):
 
 
 def assert_same_solutions(model, problem):
-    u = np.tile(problem.lifting, (len(problem.train), 1))
-    u[:, problem.free] = solve_full(lift(problem), problem.train, None, None)
-    for ours, mu in zip(u, problem.train.values, strict=True):
+    for ours, mu in zip(romkit.Study(problem).snapshots, problem.train.values, strict=True):
         assert ours == pytest.approx(model.solve(mu).to_numpy().ravel(), abs=1e-12)
 
 
