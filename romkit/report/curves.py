@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.markers import MarkerStyle
 
 from romkit.algebra.arrays import Array
 from romkit.report import style
@@ -71,7 +72,7 @@ def plot_error_against_parameter(
         x = ordered[name].values
         train = np.array([]) if details is None else details.train.sel(parameter=name).values
         for L, ax in zip(Ls, row, strict=True):
-            _lines(ax, results, x, ordered.sel(modes=L), **points)
+            _lines(ax, results, *_parted(x, ordered.sel(modes=L), train), **points)
             if train.size:
                 ax.axvspan(train.min(), train.max(), label="training range", **style.BAND)
                 rug = {"color": "0.4", "transform": ax.get_xaxis_transform(), "label": "training samples"}
@@ -85,9 +86,7 @@ def plot_error_against_parameter(
     return style.with_legend(figure)
 
 
-def plot_error_against_key(
-    results: xr.Dataset, key: str, metric: str | None = None, modes: Modes = None
-) -> Figure:
+def plot_error_against_key(results: xr.Dataset, key: str, metric: str | None = None, modes: Modes = None) -> Figure:
     """The error along the dimension `key` of a sweep, with a panel for each L."""
     require_known("swept key", [key], swept(results))
     metric = metric or main_error(results)
@@ -103,9 +102,7 @@ def plot_error_against_key(
             style.logarithmic(ax, "x", x)
         if not numeric or x.size <= 5:
             ticks = spread(range(x.size), 12)
-            labels = [
-                style.literal(value_label(settings[i].item(0) if numeric else settings[i]), 22) for i in ticks
-            ]
+            labels = [style.literal(value_label(settings[i].item(0) if numeric else settings[i]), 22) for i in ticks]
             slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if len("".join(labels)) > 24 else {}
             ax.set_xticks(x[ticks], labels, **slant)
         style.title(ax, f"L = {L}")
@@ -125,9 +122,8 @@ def plot_error_against_cost(results: xr.Dataset, metric: str | None = None) -> F
     for name in _with_values(values):
         own = style.closure_style(results, name)
         look = {key: own[key] for key in ("label", "color", "marker")}
-        ax.scatter(
-            seconds.sel(closure=name), values.sel(closure=name), sizes, linewidths=0, alpha=0.85, **look
-        )
+        look |= {"facecolors": "none"} if MarkerStyle(own["marker"]).is_filled() else {}
+        ax.scatter(seconds.sel(closure=name), values.sel(closure=name), sizes, linewidths=1, **look)
     ax.set(xlabel="solve_time: seconds for each sample", ylabel=style.literal(metric))
     style.logarithmic(ax, "x", seconds)
     style.logarithmic(ax, "y", values)
@@ -153,9 +149,7 @@ def plot_histories(results: xr.Dataset, modes: int | None = None) -> Figure:
         row[0].set_ylabel(style.literal(name.removesuffix("_history")))
         if name != "energy_history":
             # A model starts on the projected state, and that round-off would take up most of the axis.
-            style.logarithmic(
-                row[0], "y", values.where(values > 1e-6 * values.median()).isel(time=slice(1, None))
-            )
+            style.logarithmic(row[0], "y", values.where(values > 1e-6 * values.median()).isel(time=slice(1, None)))
         elif has(results, "full_energy_history"):
             full = geometric_mean(results.full_energy_history, swept(results)).max(["closure", "modes"])
             for sample, ax in zip(samples, row, strict=True):
@@ -184,6 +178,16 @@ def _against_modes(results: xr.Dataset, metrics: list[str], columns: int, sharey
         style.title(ax, name)
         ax.set_xlabel("modes L")
     return style.with_legend(figure)
+
+
+def _parted(x: Array, values: xr.DataArray, train: Array) -> tuple[Array, xr.DataArray]:
+    """With a gap at a training range that holds no test sample, where a line would suggest an error."""
+    if not train.size or ((x >= train.min()) & (x <= train.max())).any():
+        return x, values
+    gap = np.searchsorted(x, train.min())
+    order = np.insert(np.arange(x.size), gap, 0)
+    real = xr.DataArray(np.arange(order.size) != gap, dims="sample")
+    return np.insert(x, gap, np.nan), values.isel(sample=order).where(real)
 
 
 def _lines(ax: Axes, results: xr.Dataset, x: Array, values: xr.DataArray, **changes: Any) -> None:

@@ -60,9 +60,7 @@ def estimate_table(results: xr.Dataset) -> Table:
         ratio = np.quantile(ratios, [0, 0.5, 1]).tolist() if ratios.size else [nan] * 3
         rows.append([closure_label(results, name), _share(error, estimate), *ratio, error.size])
     columns = ["lowest ratio", "median ratio", "highest ratio"]
-    return Table(
-        ["closure", share, *columns, "entries"], rows, {share: ".0%"} | dict.fromkeys(columns, ".3g")
-    )
+    return Table(["closure", share, *columns, "entries"], rows, {share: ".0%"} | dict.fromkeys(columns, ".3g"))
 
 
 def plot_estimate(results: xr.Dataset) -> Figure:

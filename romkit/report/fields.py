@@ -14,7 +14,7 @@ from romkit.report import style
 from romkit.report.geometry import Line, Plane
 from romkit.report.style import Figure
 
-FLATTEST = 0.4  # height over width; a flatter or taller domain is stretched, and its ticks show that
+FLATTEST = 0.65  # height over width; a flatter or taller domain is stretched, and its ticks show that
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,7 @@ def over_time(line: Line, times: Array) -> Canvas:
     return Canvas(paint, 1.0)
 
 
-def side_by_side(
-    canvas: Canvas, label: str, reference: Array, others: dict[str, Array], notes: list[str]
-) -> Figure:
+def side_by_side(canvas: Canvas, label: str, reference: Array, others: dict[str, Array], notes: list[str]) -> Figure:
     """A row with the reference and the others, above a row with their differences from it."""
     largest = {name: np.fmax.reduce(abs(u - reference), axis=None) for name, u in others.items()}
     known = [value for value in largest.values() if value > 0] or [1.0]

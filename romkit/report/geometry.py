@@ -48,9 +48,7 @@ def view(details: xr.Dataset, shown: int) -> Line | Plane:
         return Line(np.sort(x), np.argsort(x), "xyz"[widest_first[0]], joined=True)
     flat = points[:, np.sort(widest_first[:2])]
     if cells.shape[1] == 3:
-        return Plane(
-            Triangulation(flat[:, 0], flat[:, 1], cells), sparse.eye_array(len(points), format="csr")
-        )
+        return Plane(Triangulation(flat[:, 0], flat[:, 1], cells), sparse.eye_array(len(points), format="csr"))
     height = points[:, widest_first[2]]
     centres = height[cells].mean(axis=1)
     level = centres[np.argmin(abs(centres - (height.min() + height.max()) / 2))]  # so it meets a cell
@@ -83,7 +81,5 @@ def _cut(tetrahedra: Array, height: Array) -> tuple[sparse.csr_array, Array]:
     low, high = height[edges].T
     shares = np.c_[high, -low] / (high - low)[:, None]
     corners = np.arange(len(edges))
-    weights = sparse.csr_array(
-        (shares.ravel(), (corners.repeat(2), edges.ravel())), (len(edges), height.size)
-    )
+    weights = sparse.csr_array((shares.ravel(), (corners.repeat(2), edges.ravel())), (len(edges), height.size))
     return weights, corners.reshape(-1, 3)

@@ -59,9 +59,7 @@ def write_report(path: str | Path) -> Path:
         note=note,
         run=_rendered(sections.of_one_run(run, details)),
         exports=list(_write_tables(folder, results)),
-        config=yaml.safe_dump(config, allow_unicode=True, sort_keys=False, default_flow_style=None)
-        if config
-        else "",
+        config=yaml.safe_dump(config, allow_unicode=True, sort_keys=False, default_flow_style=None) if config else "",
         versions=json.loads(results.attrs.get("versions", "{}")),
     )
     _write(folder / PAGE, page)
@@ -71,8 +69,8 @@ def write_report(path: str | Path) -> Path:
 def _title(results: xr.Dataset, config: dict[str, Any]) -> str:
     problem = config.get("problem")
     name = problem.get("name") if isinstance(problem, dict) else problem
-    kind = "Sweep" if "swept" in results.attrs else "Closures"
-    return f"{kind} on {name}" if name else kind
+    kind = "A sweep" if "swept" in results.attrs else "Closures compared"
+    return f"{kind}: {name}" if name else kind
 
 
 def _facts(results: xr.Dataset, run: xr.Dataset, details: xr.Dataset) -> dict[str, str]:
@@ -81,18 +79,14 @@ def _facts(results: xr.Dataset, run: xr.Dataset, details: xr.Dataset) -> dict[st
     keys = json.loads(results.attrs.get("swept", "{}"))
     facts = {
         "set": " ".join(f"{key}={_as_typed(value)}" for key, value in overrides.items()),
-        "swept": "; ".join(
-            f"{keys[dim]} = {listing(results[dim].values.tolist())}" for dim in swept(results)
-        ),
+        "swept": "; ".join(f"{keys[dim]} = {listing(results[dim].values.tolist())}" for dim in swept(results)),
         "closures": ", ".join(closure_label(results, name) for name in results.closure.values.tolist()),
         "modes": f"L = {ranges(results.modes.values.tolist())}",
     }
     if "full_solution" in details:
         facts["modes"] += f" of d = {details.sizes['mode']}, for {details.sizes['node']:,} unknowns"
     if "train" in details:
-        train = {
-            name: details.train.sel(parameter=name) for name in parameters(run) if name in details.parameter
-        }
+        train = {name: details.train.sel(parameter=name) for name in parameters(run) if name in details.parameter}
         facts["training"] = _samples(details.sizes["train_sample"], train)
     facts["test"] = _samples(run.sizes["sample"], {name: run[name] for name in parameters(run)})
     if "time" in run.dims:

@@ -37,11 +37,7 @@ def ranking_table(results: xr.Dataset, metric: str | None = None) -> Table:
     rows: list[list[Cell]] = []
     for flag, word in ((False, "no"), (True, "yes")):
         names = [name for name in results.closure.values.tolist() if uses_test_data(results, name) == flag]
-        merit = {
-            name: (int(failed.loc[name]), float(typical.loc[name]))
-            for name in names
-            if worst.loc[name].notnull()
-        }
+        merit = {name: (int(failed.loc[name]), float(typical.loc[name])) for name in names if worst.loc[name].notnull()}
         for name, own in sorted(merit.items(), key=lambda item: item[1]):
             rank = 1 + sum(other < own for other in merit.values())
             rows.append([rank, name, word, own[1], float(worst.loc[name]), own[0]])
@@ -53,11 +49,14 @@ def ranking_table(results: xr.Dataset, metric: str | None = None) -> Table:
 def error_table(results: xr.Dataset, metric: str | None = None) -> Table:
     """The mean over test samples: a column for each L, and a row for each closure and point of a sweep.
 
-    A cell is blank if any sample failed. The best among the closures that use no test data is bold.
+    A cell is blank if any sample failed, and a closure with no value at all has no row. The best among the
+    closures that use no test data is bold.
     """
     keys = swept(results)
-    means = sample_mean(results, metric or main_error(results)).transpose(*keys, "closure", "modes")
-    names = results.closure.values.tolist()
+    metric = metric or main_error(results)
+    present = finite(results, metric).notnull().any([*keys, "modes", "sample"])
+    means = sample_mean(results, metric).isel(closure=present.values).transpose(*keys, "closure", "modes")
+    names = means.closure.values.tolist()
     labels = [closure_label(results, name) for name in names]
     fair = np.array([not uses_test_data(results, name) for name in names])[:, None]
     axes = [results[key].values.tolist() for key in keys]

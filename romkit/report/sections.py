@@ -7,11 +7,11 @@ from functools import partial
 import xarray as xr
 
 from romkit.report import curves, diagnostics, offline, ranking, solutions
-from romkit.report.geometry import Plane, view
+from romkit.report.geometry import Line, view
 from romkit.report.labels import TEST_DATA
 from romkit.report.measures import NoData, errors, finite, has, shown_modes, spread, swept
 from romkit.report.style import Figure
-from romkit.report.table import Table
+from romkit.report.table import Cell, Table
 
 MOST_ERROR_TABLES = 2
 
@@ -37,9 +37,7 @@ def overview(results: xr.Dataset) -> list[Section]:
         "Fewest failures first, then the lowest typical error: the mean over the test samples, then the "
         f"geometric mean over {over}. A failed entry counts as the worst error that any closure made there."
     )
-    apart = (
-        "Test solutions took part in these fits, so they show what is possible, not what a user can expect."
-    )
+    apart = "Test solutions took part in these fits, so they show what is possible, not what a user can expect."
     others = ", and geometric mean over the other keys" if len(swept(results)) > 1 else ""
     return [
         Section(
@@ -49,7 +47,7 @@ def overview(results: xr.Dataset) -> list[Section]:
                 Item(partial(_ranked, results, "yes"), f"† {apart}"),
             ],
         ),
-        Section("Failures", [Item(partial(ranking.failure_table, results))]),
+        Section("Failures", [Item(partial(ranking.failure_table, results), FAILURES)]),
         *(
             Section(
                 f"Error against {key}",
@@ -73,20 +71,16 @@ def of_one_run(results: xr.Dataset, details: xr.Dataset) -> list[Section]:
         for name in errors(results)[:MOST_ERROR_TABLES]
     ]
     return [
-        Section(
-            "Error against modes", [Item(partial(curves.plot_error_against_modes, results), mean), *tables]
-        ),
+        Section("Error against modes", [Item(partial(curves.plot_error_against_modes, results), mean), *tables]),
         Section(
             "Error against the parameters",
             [Item(partial(curves.plot_error_against_parameter, results, details if details else None))],
         ),
         Section("Histories", [Item(partial(curves.plot_histories, results))]),
         Section("Solutions", _solutions(results, details)),
-        Section("What the fits chose", [Item(partial(ranking.choice_table, results))]),
+        Section("What the fits chose", [Item(partial(_choices, results), "In the order of the ranking.")]),
         Section("Consistency", [Item(partial(curves.plot_consistency, results), CONSISTENCY)]),
-        Section(
-            "Does the error fall with the closure's?", [Item(partial(diagnostics.plot_rates, results), RATE)]
-        ),
+        Section("ROM error against closure error", [Item(partial(diagnostics.plot_rates, results), RATE)]),
         Section(
             "Error estimate",
             [
@@ -101,6 +95,7 @@ def of_one_run(results: xr.Dataset, details: xr.Dataset) -> list[Section]:
     ]
 
 
+FAILURES = "An entry is one L and one test sample. A closure with no result at all appears only here."
 BOLD = "Bold is the best without test data, and – means that a sample has no value."
 CONSISTENCY = (
     "The closure term at the projected full solution, its ansatz at the reduced solution, and their "
@@ -111,19 +106,29 @@ RATE = (
     "l2_proj_error ≈ C consistency_errorᵖ. It means little unless the correlation is near 1."
 )
 COST = "A point for each L, and larger markers have more modes. The test samples were solved as one batch."
+NO_MESH = "The problem has no mesh, so the unknowns are in order of the full solution's value."
 SPECTRUM = "The weight σₖ of each mode in the snapshots. For POD these are the singular values."
-EXACT = "The full model against the exact solution. No reduced model can be expected to do better than this."
+EXACT = "The full model against the exact solution. No other error on this page includes this one."
 
 
 def _ranked(results: xr.Dataset, flag: str) -> Table:
-    """One half of the ranking: the closures for which `uses test data` is `flag`."""
+    """One half of the ranking: the closures with a rank for which `uses test data` is `flag`."""
     table = ranking.ranking_table(results)
     mark = f" {TEST_DATA}" if flag == "yes" else ""
-    rows = [[rank, f"{name}{mark}", *rest] for rank, name, used, *rest in table.rows if used == flag]
+    ranked = [row for row in table.rows if isinstance(row[0], int)]
+    rows = [[rank, f"{name}{mark}", *rest] for rank, name, used, *rest in ranked if used == flag]
     if not rows:
         raise NoData("no closure is in this half of the ranking")
     best = frozenset((i, 1) for i, row in enumerate(rows) if row[0] == 1)
     return Table([*table.header[:2], *table.header[3:]], rows, best=best)
+
+
+def _best_first(results: xr.Dataset) -> list[Cell]:
+    return ranking.ranking_table(results).column("closure") if errors(results) else list(results.closure.values)
+
+
+def _choices(results: xr.Dataset) -> Table:
+    return ranking.choice_table(results.sel(closure=_best_first(results)))
 
 
 def _solutions(results: xr.Dataset, details: xr.Dataset) -> list[Item]:
@@ -131,19 +136,18 @@ def _solutions(results: xr.Dataset, details: xr.Dataset) -> list[Item]:
         return []
     (L,) = shown_modes(finite(details, "coefficients"), None, 1)
     names = [
-        name
-        for name in details.closure.values.tolist()
-        if has(details.sel(closure=name, modes=L), "coefficients")
+        name for name in details.closure.values.tolist() if has(details.sel(closure=name, modes=L), "coefficients")
     ]
     few, which = names, ""
     if len(names) > solutions.MOST_FIELDS:
-        order = ranking.ranking_table(results).column("closure") if errors(results) else names
+        order = _best_first(results)
         # Whoever lists closures puts the baseline first.
         few = [names[0], *sorted(names[1:], key=order.index)[: solutions.MOST_FIELDS - 1]]
         which = "The closure listed first, and the best ranked of the others."
     items = [Item(partial(solutions.plot_space_time, details, few, L), which)]
-    if not isinstance(view(details, 0), Plane):
-        return [*items, Item(partial(solutions.plot_solutions, details, names, L))]
+    if isinstance(place := view(details, 0), Line):
+        shown, caption = (names, "") if place.joined else (few, f"{NO_MESH} {which}")
+        return [*items, Item(partial(solutions.plot_solutions, details, shown, L), caption)]
     samples = spread(range(details.sizes["shown"]), 1 if "frame" in details.dims else 2)
     return items + [Item(partial(solutions.plot_solutions, details, few, L, i), which) for i in samples]
 

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 
+from romkit.algebra.arrays import Array
 from romkit.errors import InputError
 from romkit.report import fields, style
 from romkit.report.geometry import Line, Plane, view
@@ -14,6 +16,8 @@ from romkit.report.measures import NoData, finite, require_known, shown_modes, s
 from romkit.report.style import Figure
 
 MOST_FIELDS = 4
+DEPTH = 1e-3  # of an axis of errors, below the peak of the best model
+LAYER = 0.2  # of the domain
 FULL = "full model"
 
 
@@ -38,7 +42,7 @@ def plot_exact(details: xr.Dataset, shown: int | None = None) -> Figure:
     """The full model's solution beside the exact one, and their difference: the error of the mesh."""
     details = _last_frame(details)
     exact = finite(details, "exact_solution")
-    look = {"label": FULL, "color": style.COLOURS[3], "linestyle": "--", "linewidth": 1.4, "zorder": 4}
+    look = {"label": FULL, "color": style.COLOURS[1], "linewidth": 2.5}
     return _compare(details, "exact solution", exact, {FULL: details.full_solution}, {FULL: look}, shown)
 
 
@@ -103,15 +107,12 @@ def _compare(
     place = view(details, first)
     if isinstance(place, Plane):
         names = list(others)[:MOST_FIELDS]
-        models = {
-            name if name == FULL else closure_label(details, name): others[name].values[first]
-            for name in names
-        }
+        models = {name if name == FULL else closure_label(details, name): others[name].values[first] for name in names}
         notes = [shown_label(details, first), note, place.label]
         return fields.side_by_side(fields.in_plane(place), label, reference.values[first], models, notes)
 
     samples = spread(range(details.sizes["shown"]), 4) if shown is None else [shown]
-    figure, axes = style.panels(2 * len(samples), len(samples), 2.8, sharex="col")
+    figure, axes = style.panels(2 * len(samples), len(samples), 2.8)
     for sample, top, bottom in zip(samples, axes, axes[len(samples) :], strict=False):
         line = view(details, sample)
         assert isinstance(line, Line)
@@ -120,12 +121,27 @@ def _compare(
         curves = np.array([u.values[sample, line.nodes] for u in others.values()])
         for name, u in zip(others, curves, strict=True):
             top.plot(line.x, u, **looks[name] | dots)
-            bottom.plot(line.x, u - target, **looks[name] | dots)
+            bottom.plot(line.x, abs(u - target), **looks[name] | dots)
         top.plot(line.x, target, label=label, **style.REFERENCE)
         style.keep_in_view(top, target, curves)
         style.title(top, shown_label(details, sample), note)
         bottom.set_xlabel(line.label)
-        bottom.ticklabel_format(axis="y", scilimits=(-2, 3))
+        _frame_errors(bottom, line.x, abs(curves - target))
     axes[0].set_ylabel("u")
-    axes[len(samples)].set_ylabel(f"u − {label}")
+    axes[len(samples)].set_ylabel(f"|u − {label}|")
     return style.with_legend(figure)
+
+
+def _frame_errors(ax: Axes, x: Array, errors: Array) -> None:
+    """Leave out the depths of the dips where an error changes sign, and zoom in on one confined to a layer."""
+    peaks = np.fmax.reduce(errors, axis=1)
+    if not (peaks > 0).any():
+        return
+    floor = DEPTH * peaks[peaks > 0].min()
+    style.logarithmic(ax, "y", [floor, np.nanmax(peaks)])
+    visible = x[(errors >= floor).any(axis=0)]
+    if 0 < (width := np.ptp(visible)) < LAYER * np.ptp(x):
+        ax.set_xlim(visible[0] - 0.3 * width, visible[-1] + 0.3 * width)
+        ax.locator_params(axis="x", nbins=3)
+        ax.ticklabel_format(axis="x", useOffset=False)
+        ax.set_xlabel(f"{ax.get_xlabel()}, magnified")

@@ -16,16 +16,18 @@ from romkit.algebra.arrays import Array
 from romkit.report.labels import closure_label
 
 WIDTH = 10.0  # inches, of a figure that fills the page
+LINE = 0.2  # inches, of a line in a legend
 DPI = 130
 LONGEST_LABEL = 40
 DECADES = 100  # either side of 1; the margins of a logarithmic axis overflow long before a float does
 
 COLOURS = (
-    *("#1f6fb2", "#e8710a", "#1a9850", "#d62839", "#8e5bbf", "#8c564b"),
-    *("#e377c2", "#a6a609", "#12b5cb", "#1b2a6b", "#f2b701"),
+    *("#1f6fb2", "#e8710a", "#1a9850", "#d62839", "#8e5bbf", "#8c564b", "#e377c2"),
+    *("#a6a609", "#12b5cb", "#1b2a6b", "#f2b701", "#7f7f7f", "#0b5d4b", "#b0107a"),
+    *("#6fce3c", "#7aa6f0", "#7a1216", "#f58f7c", "#5b21e0", "#b08a4a"),
 )
-MARKERS = "osD^vPX<>*"  # ten against eleven colours, so a pair comes back only after 110 closures
-DASHES = ("-", "--", "-.")
+MARKERS = "osD^v+x<>"  # hollow when drawn, so that closures which agree do not hide each other
+DASHES = ("-", "--", "-.")  # one for each round of the markers
 REFERENCE: dict[str, Any] = {"color": "black", "linewidth": 1.2, "zorder": 3}
 POINTS: dict[str, Any] = {"linestyle": "none", "markevery": None, "alpha": 0.8}
 BAND: dict[str, Any] = {"color": "#e9edf2", "linewidth": 0, "zorder": 0}
@@ -60,10 +62,10 @@ def closure_style(dataset: xr.Dataset, closure: str, points: int = 0) -> dict[st
         "label": literal(closure_label(dataset, closure)),
         "color": COLOURS[index % len(COLOURS)],
         "marker": MARKERS[index % len(MARKERS)],
-        "linestyle": DASHES[index // len(COLOURS) % len(DASHES)],
+        "linestyle": DASHES[index // len(MARKERS) % len(DASHES)],
         "linewidth": 1.2,
-        "markersize": 4.5,
-        "markeredgewidth": 0,
+        "markersize": 5,
+        "markerfacecolor": "none",
         # Staggered, so that lines which coincide still show their own markers.
         "markevery": (int(index * 0.382 % 1 * step), step) if points > 30 else None,
     }
@@ -89,11 +91,13 @@ def panels(count: int, columns: int, height: float = 3.3, **shared: Any) -> tupl
 
 
 def title(ax: Axes, *lines: str) -> None:
-    ax.set_title("\n".join(literal(line, 48) for line in lines if line), fontsize=9.5)
+    """A line that is too long for a narrow panel is broken at its commas."""
+    parts = [part for line in lines if line for part in (line.split(", ") if len(line) > 31 else [line])]
+    ax.set_title("\n".join(literal(part, 48) for part in parts), fontsize=9.5)
 
 
 def with_legend(figure: Figure) -> Figure:
-    """Add one legend under the panels, in a strip of its own, with each label once."""
+    """Make room for one legend, beside a single column of panels or else below, with each label once."""
     entries = {
         label: artist
         for ax in figure.axes
@@ -101,20 +105,25 @@ def with_legend(figure: Figure) -> Figure:
         if (label := str(artist.get_label())) and not label.startswith("_child")
     }
     width, height = figure.get_size_inches()
-    fitting = max(1, int(width / (0.62 + 0.072 * max(map(len, entries), default=0))))
-    rows = max(1, math.ceil(len(entries) / fitting))
+    column = 0.62 + 0.072 * max(map(len, entries), default=0)
+    if beside := width < WIDTH:
+        columns = max(1, math.ceil(len(entries) * LINE / (height - LINE)))
+        figure.set_size_inches(width + columns * column, height)
+    else:
+        rows = max(1, math.ceil(len(entries) / (width // column)))
+        columns = max(1, math.ceil(len(entries) / rows))
+        figure.set_size_inches(width, height + rows * LINE + 0.1)
     legend = figure.legend(
         list(entries.values()),
         ["label"] * len(entries),
-        loc="outside lower center",
-        ncols=max(1, math.ceil(len(entries) / rows)),
+        loc="outside right upper" if beside else "outside lower center",
+        ncols=columns,
         frameon=False,
         fontsize=8.5,
         columnspacing=1.2,
     )
     for text, label in zip(legend.get_texts(), entries, strict=True):
         text.set_text(label)  # `legend` itself may drop a label that starts with an underscore
-    figure.set_size_inches(width, height + 0.2 * rows + 0.1)
     return figure
 
 
@@ -129,8 +138,9 @@ def logarithmic(ax: Axes, which: str, values: ArrayLike, ticks: int = 7) -> None
     ax.set(**{f"{which}lim": (10 ** (low - margin), 10 ** (high + margin))})
     getattr(ax, f"set_{which}scale")("log", nonpositive="mask")
     axis: Axis = getattr(ax, f"{which}axis")
-    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high - low < 1.7 else (1,), numticks=ticks))
-    axis.set_major_formatter(ticker.FuncFormatter(_power))
+    narrow = high - low < 1.7
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if narrow else (1,), numticks=ticks))
+    axis.set_major_formatter("{x:g}" if narrow and -3 < low <= high < 4 else _power)
     axis.set_minor_locator(ticker.NullLocator())
 
 

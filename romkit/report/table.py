@@ -69,7 +69,8 @@ class Table:
 
     def to_html(self) -> str:
         header, *rows = self._printed(html.escape, "<b>%s</b>")
-        kinds = ["number" if numeric else "text" for numeric in self._numeric()]
+        short = [all(len(row[j]) <= 24 for row in rows) for j in range(len(header))]
+        kinds = ["number" if n else "short" if s else "text" for n, s in zip(self._numeric(), short, strict=True)]
 
         def line(tag: str, row: list[str]) -> str:
             cells = (f'<{tag} class="{kind}">{text}</{tag}>' for kind, text in zip(kinds, row, strict=True))

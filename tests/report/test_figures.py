@@ -46,6 +46,12 @@ def test_one_parameter_is_sorted_and_its_training_range_shaded(make_results, mak
     assert_allclose([corners[:, 0].min(), corners[:, 0].max()], [2, 5])
 
 
+def test_no_line_crosses_a_training_range_without_test_samples(make_results, make_details):
+    results = make_results({"a": [[1, 2]]}, parameters={"mu": [7, 1]})
+    (ax,) = report.plot_error_against_parameter(results, make_details(np.ones(2), {"a": 1})).axes
+    assert_allclose(lines(ax)["a"].get_xydata(), [[1, 2], [nan, nan], [7, 1]])
+
+
 def test_several_parameters_get_a_row_each_and_no_joining_lines(make_results):
     results = make_results({"a": [[1, 2]]}, parameters={"p": [1, 2], "fixed": [3, 3], "q": [9, 8]})
     axes = report.plot_error_against_parameter(results).axes
@@ -57,9 +63,7 @@ def test_several_parameters_get_a_row_each_and_no_joining_lines(make_results):
 def test_a_swept_key_averages_over_the_others(make_results):
     weights = xr.DataArray([[1, 4], [2, 8]], {"velocity": [200, 400], "basis": ["greedy", "pod"]})
     results = make_results({"a": [[1, 3]]})
-    sweep = results.assign(
-        l2_proj_error=weights * results.l2_proj_error, status=results.status.broadcast_like(weights)
-    )
+    sweep = results.assign(l2_proj_error=weights * results.l2_proj_error, status=results.status.broadcast_like(weights))
     (ax,) = report.plot_error_against_key(sweep, "velocity").axes
     assert_allclose(lines(ax)["a"].get_xydata(), [[200, 4], [400, 8]])
     (ax,) = report.plot_error_against_key(sweep, "basis").axes
@@ -114,7 +118,14 @@ def test_lines_follow_the_mesh_and_not_the_numbering(make_details):
     assert_allclose(lines(top)["a"].get_xydata(), [[0, 1], [0.5, 2.5], [1, 4]])
     assert_allclose(lines(bottom)["a"].get_ydata(), [0, 0.5, 1])
     _, bottom = report.plot_exact(details.assign(exact_solution=details.full_solution + 0.25)).axes
-    assert_allclose(lines(bottom)["full model"].get_ydata(), -0.25)
+    assert_allclose(lines(bottom)["full model"].get_ydata(), 0.25)
+
+
+def test_an_error_in_a_layer_is_magnified(make_details):
+    x = np.linspace(0, 1, 1001)
+    details = make_details(np.exp(200 * (x - 1)), {"a": 3}, x[:, None], [[0, 1]])
+    top, bottom = report.plot_solutions(details).axes
+    assert top.get_xlim()[0] < 0 < 0.9 < bottom.get_xlim()[0]
 
 
 def test_without_a_mesh_unknowns_are_in_order_of_value(make_details):
@@ -125,9 +136,7 @@ def test_without_a_mesh_unknowns_are_in_order_of_value(make_details):
 
 def test_a_field_and_its_error_on_triangles(make_details):
     mesh = skfem.MeshTri().refined(1)
-    full, reduced, _, error = report.plot_solutions(
-        make_details(mesh.p[0], {"a": 3}, mesh.p.T, mesh.t.T)
-    ).axes
+    full, reduced, _, error = report.plot_solutions(make_details(mesh.p[0], {"a": 3}, mesh.p.T, mesh.t.T)).axes
     for ax, expected in ((full, 1 + 2 * mesh.p[0]), (reduced, 1 + 3 * mesh.p[0]), (error, mesh.p[0])):
         assert_allclose(ax.collections[0].get_array(), expected)
     assert reduced.collections[0].get_clim() == full.collections[0].get_clim() == (1, 3)

@@ -88,9 +88,7 @@ def test_sections_without_data_are_left_out(tmp_path, make_results, make_details
 def test_a_sweep_shows_a_complete_point_and_joins_its_jobs(tmp_path, add_job):
     for closure in "ab":
         for velocity in (1, 2, 3, 4):
-            errors = (
-                None if (closure, velocity) == ("b", 2) else {closure: [[velocity + (closure == "b") / 2]]}
-            )
+            errors = None if (closure, velocity) == ("b", 2) else {closure: [[velocity + (closure == "b") / 2]]}
             add_job({"closure": closure, "problem.velocity": velocity}, errors)
     chosen = representative(tmp_path, romkit.open_results(tmp_path))
     assert chosen.point == {"velocity": 3}

@@ -48,7 +48,7 @@ def test_a_plugins_metric_ranks_by_magnitude(make_results):
 
 
 def test_a_failed_sample_blanks_the_mean(make_results):
-    table = report.error_table(make_results({"a": [[1, 2], [3, nan]]}))
+    table = report.error_table(make_results({"a": [[1, 2], [3, nan]], "dead": 2 * [[nan, nan]]}))
     assert table.to_csv().splitlines() == ["closure,L = 1,L = 2", "a,1.5,"]
 
 
