@@ -64,18 +64,14 @@ def _problem(plugin: Any) -> Steps:
     if isinstance(problem, Problem):
         times = None if problem.times is None else problem.times[:3]
         first, again = (solve_full(lift(p), p.train[0], times, None) for p in (problem, plugin.build()))
-        yield _unless(
-            first.any(), "has a finite, non-zero solution", "the first snapshot is zero; check the load"
-        )
+        yield _unless(first.any(), "has a finite, non-zero solution", "the first snapshot is zero; check the load")
         yield _unless(np.array_equal(first, again), "is deterministic", RANDOM)
 
 
 def _basis(plugin: Any) -> Steps:
     problem = _small_problem(in_time=False)
     vectors, again = (Offline(problem, plugin, None).reduction.vectors for _ in range(2))
-    yield _unless(
-        np.isfinite(vectors).all(), "has finite modes of the right shape", "drop directions of zero size"
-    )
+    yield _unless(np.isfinite(vectors).all(), "has finite modes of the right shape", "drop directions of zero size")
     defect = np.abs(project(lift(problem).M, vectors) - np.eye(vectors.shape[1])).max()
     advice = f"Vᵀ M V is {defect:.1e} from the identity; romkit.basis_in_span keeps it within 1e-12"
     yield _unless(defect < 1e-10, "is orthonormal in the inner product", advice)
@@ -99,9 +95,7 @@ def _closure(plugin: Any) -> Steps:
         a = predict(model, offline.reduction, MODES, samples, times)
         advice = "the solution is NaN on a mild problem; is the matrix singular?"
         yield _unless(np.isfinite(a).all(), f"{kind}: gives finite solutions of the right shape", advice)
-        singles = [
-            predict(model, offline.reduction, MODES, samples[k], times)[0] for k in range(len(samples))
-        ]
+        singles = [predict(model, offline.reduction, MODES, samples[k], times)[0] for k in range(len(samples))]
         advice = "the answer at one sample must not depend on the others in the batch"
         yield _unless(_close(a, np.array(singles)), f"{kind}: a batch equals single solves", advice)
         yield _unless(

@@ -133,7 +133,5 @@ def _require_distinct_names(parameters: Sequence[str], metrics: Iterable[str]) -
     for kind, names in (("metric", metrics), ("parameter", parameters)):
         for name in names:
             if name in taken:
-                raise InputError(
-                    f"the results already have a variable '{name}'; give the {kind} another name"
-                )
+                raise InputError(f"the results already have a variable '{name}'; give the {kind} another name")
             taken.add(name)

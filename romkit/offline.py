@@ -27,9 +27,7 @@ class Offline:
     def __init__(self, problem: Any, basis: Any, cache: str | Path | None) -> None:
         self.problem: Problem = problem if isinstance(problem, Problem) else problem.build()
         if not isinstance(self.problem, Problem):
-            raise InputError(
-                f"problem: build returned a {type(self.problem).__name__}, and not a romkit.Problem"
-            )
+            raise InputError(f"problem: build returned a {type(self.problem).__name__}, and not a romkit.Problem")
         self.config = {
             "problem": {"name": problem.name} if problem is self.problem else _config("problem", problem),
             "basis": _config("basis", basis),
@@ -37,9 +35,7 @@ class Offline:
         self._basis, self._cache = basis, None if cache is None else Path(cache)
         self._system = lift(self.problem)
         # Sorted samples give the same digits in whatever order they were listed.
-        self.order = (
-            np.lexsort(self.problem.train.values.T[::-1]) if self.problem.train.names else np.arange(1)
-        )
+        self.order = np.lexsort(self.problem.train.values.T[::-1]) if self.problem.train.names else np.arange(1)
 
     @cached_property
     def snapshots(self) -> Array:
@@ -55,12 +51,8 @@ class Offline:
     @cached_property
     def reduction(self) -> Reduction:
         if not self.snapshots.any():
-            raise InputError(
-                f"{self.problem.name}: every snapshot is zero, so there is no basis; check the load"
-            )
-        return Reduction(
-            self._system, self.problem.train[self.order], self.problem.times, self.snapshots, self._basis
-        )
+            raise InputError(f"{self.problem.name}: every snapshot is zero, so there is no basis; check the load")
+        return Reduction(self._system, self.problem.train[self.order], self.problem.times, self.snapshots, self._basis)
 
     @cached_property
     def test(self) -> Projection:

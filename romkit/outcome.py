@@ -44,9 +44,7 @@ class Outcome:
         if values is None:
             return None
         values, shape = np.asarray(values, float), self.a.shape[:-1]
-        allowed = (
-            {shape} if getattr(metric, "history", False) else {shape, shape[:1], self.a[:, 1:].shape[:-1]}
-        )
+        allowed = {shape} if getattr(metric, "history", False) else {shape, shape[:1], self.a[:, 1:].shape[:-1]}
         if values.shape not in allowed:
             raise ValueError(f"the metric has the wrong shape: {values.shape} and not {shape}")
         return values
@@ -60,9 +58,7 @@ class Outcome:
     @property
     def fields(self) -> Array:
         """The reduced solutions at all N unknowns. Unlike the coefficients, they cost something in N."""
-        return self.problem.with_boundary_values(
-            self.a @ self._scales.reduction.vectors[:, : self.a.shape[-1]].T
-        )
+        return self.problem.with_boundary_values(self.a @ self._scales.reduction.vectors[:, : self.a.shape[-1]].T)
 
     @property
     def full_fields(self) -> Array:
@@ -80,9 +76,7 @@ class Outcome:
             return boundary, inner @ reduction.vectors, full
 
         boundary, coupling, full = reduction.shared("norms", squares)
-        return np.sqrt(
-            np.abs(full if a is None else np.vecdot(a, a) + 2 * a @ coupling[: a.shape[-1]] + boundary)
-        )
+        return np.sqrt(np.abs(full if a is None else np.vecdot(a, a) + 2 * a @ coupling[: a.shape[-1]] + boundary))
 
     @property
     def subscales(self) -> Array | None:

@@ -50,9 +50,7 @@ class Plugin:
     def runs_by_default(self) -> bool:
         """Unless it looks at test data, or has a required option."""
         defaults = [default_of(option) for option in dataclasses.fields(self.cls) if option.init]
-        return not uses_test_data(self.cls) and not any(
-            isinstance(d, str) and d == REQUIRED for d in defaults
-        )
+        return not uses_test_data(self.cls) and not any(isinstance(d, str) and d == REQUIRED for d in defaults)
 
 
 def plugins(kind: str) -> dict[str, Plugin]:
@@ -92,9 +90,7 @@ def create(kind: str, name: str, /, **values: Any) -> Any:
 def instance(kind: str, plugin: Any) -> Any:
     """A plugin from its name or class, with its default options; for None, the first. An instance stays."""
     plugin = next(iter(plugins(kind))) if plugin is None else plugin
-    return (
-        create(kind, plugin) if isinstance(plugin, str) else plugin() if isinstance(plugin, type) else plugin
-    )
+    return create(kind, plugin) if isinstance(plugin, str) else plugin() if isinstance(plugin, type) else plugin
 
 
 def named(kind: str, chosen: Any) -> dict[str, Any]:
@@ -109,9 +105,7 @@ def named(kind: str, chosen: Any) -> dict[str, Any]:
             plugin = instance(kind, item)
             name = item if isinstance(item, str) else name_of(kind, plugin)
             if found.setdefault(name, plugin) != plugin:
-                raise InputError(
-                    f"two different {kind}s are called '{name}'; give a dict with a label for each"
-                )
+                raise InputError(f"two different {kind}s are called '{name}'; give a dict with a label for each")
     if not found:
         raise InputError(f"{kind} selects nothing; name at least one")
     return found
@@ -193,9 +187,7 @@ def _offered(package: str, source: Path | importlib.metadata.EntryPoint) -> list
         warnings.warn(f"skipped the plugin {label}: {describe(error)}", stacklevel=1)
         return []
     if not offered:
-        warnings.warn(
-            f"the plugin {label} offers nothing; mark its hooks with @romkit.hookimpl", stacklevel=1
-        )
+        warnings.warn(f"the plugin {label} offers nothing; mark its hooks with @romkit.hookimpl", stacklevel=1)
     return offered
 
 
@@ -205,9 +197,7 @@ def _validated(plugin: Plugin) -> Plugin:
     if not (isinstance(plugin.cls, type) and dataclasses.is_dataclass(plugin.cls)):
         raise TypeError(f"the {plugin.kind} '{plugin.name}' must be a class marked @dataclass")
     if not any(hasattr(plugin.cls, method) for method in _METHODS[plugin.kind]):
-        raise TypeError(
-            f"the {plugin.kind} '{plugin.name}' needs a method {' or '.join(_METHODS[plugin.kind])}"
-        )
+        raise TypeError(f"the {plugin.kind} '{plugin.name}' needs a method {' or '.join(_METHODS[plugin.kind])}")
     return plugin
 
 

@@ -29,9 +29,7 @@ class Study:
     """
 
     def __init__(self, problem: Any, basis: Any = None, *, cache: str | Path | None = None) -> None:
-        self._offline = Offline(
-            registry.instance("problem", problem), registry.instance("basis", basis), cache
-        )
+        self._offline = Offline(registry.instance("problem", problem), registry.instance("basis", basis), cache)
 
     @property
     def problem(self) -> Problem:
@@ -51,9 +49,7 @@ class Study:
         ((name, closure),) = registry.named("closure", [closure]).items()
         (L,) = requested_modes([modes])
         self._offline.require_possible(L)
-        return self._offline.package(
-            name, L, self._offline.fit(closure, L, (fit or Fit()).resolved(self.problem))
-        )
+        return self._offline.package(name, L, self._offline.fit(closure, L, (fit or Fit()).resolved(self.problem)))
 
     def compare(
         self,

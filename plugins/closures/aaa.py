@@ -26,17 +26,13 @@ class Barycentric:
         E = np.diag(np.r_[0, self.z])
         E[0, 1:], E[1:, 0] = self.w, 1
         poles = linalg.eigvals(E, np.diag(np.r_[0, np.ones(len(self.z))]), check_finite=False)
-        return bool(
-            np.any((abs(poles.imag) <= 1e-8 * (high - low)) & (poles.real >= low) & (poles.real <= high))
-        )
+        return bool(np.any((abs(poles.imag) <= 1e-8 * (high - low)) & (poles.real >= low) & (poles.real <= high)))
 
     def polynomials(self, name: str, width: float) -> tuple[Affine, Affine]:
         """The numerators (m,) and the denominator, times Π (x − zₖ) so that they are finite at every zₖ."""
         factors = [f"(({name} - {z}) / {width})" for z in self.z]
         products = [" * ".join(factors[:k] + factors[k + 1 :]) or "1" for k in range(len(factors))]
-        return Affine(zip(products, self.w[:, None] * self.f, strict=True)), Affine(
-            zip(products, self.w, strict=True)
-        )
+        return Affine(zip(products, self.w[:, None] * self.f, strict=True)), Affine(zip(products, self.w, strict=True))
 
 
 def aaa(x: Array, F: Array) -> Barycentric:

@@ -18,9 +18,7 @@ class Auto:
     def __post_init__(self) -> None:
         for name in self.among:
             if name == "auto" or getattr(romkit.create("closure", name), "uses_test_data", False):
-                raise romkit.InputError(
-                    f"closure.auto.among cannot have {name}: it must choose on training data"
-                )
+                raise romkit.InputError(f"closure.auto.among cannot have {name}: it must choose on training data")
 
     def candidates(self) -> dict[str, Any]:
         return {name: romkit.create("closure", name) for name in self.among} or romkit.default_closures()

@@ -53,5 +53,5 @@ class Monomials:
 def compressed(X: Array, Y: Array) -> tuple[Array, Array]:
     """The same least-squares problem, with no more rows than X has columns."""
     p = X.shape[1]
-    R = np.linalg.qr(np.hstack([X, Y]), mode="r")[:p]
+    R = np.asarray(np.linalg.qr(np.hstack([X, Y]), mode="r"))[:p]
     return R[:, :p], R[:, p:]

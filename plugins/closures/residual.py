@@ -20,9 +20,7 @@ class R1a:
         A, b = data.A, data.b
         a_S = self.subscales(data)
         exact_a_S = Polynomial(linear=np.eye(data.d)[data.modes :])
-        return LinearModel(
-            A.LL + A.LS @ a_S.linear, b.L - A.LS @ a_S.constant, a_S=a_S, ansatz=Ansatz(exact_a_S, a_S)
-        )
+        return LinearModel(A.LL + A.LS @ a_S.linear, b.L - A.LS @ a_S.constant, a_S=a_S, ansatz=Ansatz(exact_a_S, a_S))
 
     def fit_in_time(self, data: TimeTraining) -> Model:
         return QuadraticModel(data.rhs.L, self.closure_in_time(data))
@@ -55,9 +53,7 @@ class R2a(R1a):
         a_S = self.subscales(data)
         residual_L = -A.LS @ a_S + b.L
         exact = Polynomial(b.L, -A.LS @ np.eye(data.d)[data.modes :])
-        T, t = fit_map(
-            data, residual_L(data.samples, data.a.L), exact(data.samples, data.a.whole), self.offset
-        )
+        T, t = fit_map(data, residual_L(data.samples, data.a.L), exact(data.samples, data.a.whole), self.offset)
         ansatz = T @ residual_L + t
         return LinearModel(A.LL - ansatz.linear, ansatz.constant, a_S=a_S, ansatz=Ansatz(exact, ansatz))
 

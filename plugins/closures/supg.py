@@ -23,9 +23,7 @@ def stabilised(data: Training, tau: Any) -> Model:
     if isinstance(data, TimeTraining):
         M = terms.mass and terms.mass * tau + np.eye(data.modes)
         return QuadraticModel(data.rhs.L + Polynomial(terms.load, -terms.operator) * tau, M=M)
-    return LinearModel(
-        data.A.LL + terms.operator * tau, data.b.L + terms.load * tau if terms.load else data.b.L
-    )
+    return LinearModel(data.A.LL + terms.operator * tau, data.b.L + terms.load * tau if terms.load else data.b.L)
 
 
 @dataclass

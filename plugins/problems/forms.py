@@ -63,9 +63,7 @@ class LinearElements:
         )
 
     def _vector(self, form: Any, coefficient: Any) -> Affine:
-        return Affine.of(coefficient).map(
-            lambda c: skfem.LinearForm(lambda v, _: form(v, c)).assemble(self.basis)
-        )
+        return Affine.of(coefficient).map(lambda c: skfem.LinearForm(lambda v, _: form(v, c)).assemble(self.basis))
 
 
 def uniform(*components: float) -> Array:

@@ -126,7 +126,5 @@ def _geometric_boundaries(mesh: romkit.Mesh) -> dict[str, Array]:
     boundaries = {"all": np.unique(outer)}
     for axis, x in zip("xyz", mesh.points.T, strict=False):
         for side, end in (("min", x.min()), ("max", x.max())):
-            boundaries[axis + side] = np.unique(
-                outer[(np.abs(x[outer] - end) <= FLAT * np.ptp(x)).all(axis=1)]
-            )
+            boundaries[axis + side] = np.unique(outer[(np.abs(x[outer] - end) <= FLAT * np.ptp(x)).all(axis=1)])
     return boundaries

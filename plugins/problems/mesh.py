@@ -77,9 +77,7 @@ class MeshProblem:
                 tau = Affine({supg_parameter(typical, speed, diffusion): h / typical})
                 operator, load = _streamline_terms(space, beta, sigma, f, tau)
                 A, b = A + operator, b + load
-        return romkit.Problem(
-            A, b, train, test, mass=space.mass, dirichlet=dirichlet, streamline=streamline, mesh=mesh
-        )
+        return romkit.Problem(A, b, train, test, mass=space.mass, dirichlet=dirichlet, streamline=streamline, mesh=mesh)
 
     def _path(self) -> Path:
         if not self.file:
@@ -112,9 +110,7 @@ class MeshProblem:
                 continue
             key = f"problem.boundary.{name}"
             if str(name) not in boundaries:
-                raise romkit.InputError(
-                    f"{key} is no boundary of {self.file} (known: {', '.join(boundaries)})"
-                )
+                raise romkit.InputError(f"{key} is no boundary of {self.file} (known: {', '.join(boundaries)})")
             nodes = boundaries[str(name)]
             (values[nodes],) = coefficient(value, mesh.points[nodes].T, (), key).stack
         nodes = np.flatnonzero(~np.isnan(values))
@@ -127,8 +123,7 @@ class MeshProblem:
             diffusion = kappa.at(samples[index])
             if not (diffusion > 0).all():
                 raise romkit.InputError(
-                    f"problem.diffusion must be positive, but is {diffusion.min():g} "
-                    f"at {samples.label(index)}"
+                    f"problem.diffusion must be positive, but is {diffusion.min():g} at {samples.label(index)}"
                 )
             peclet[index] = np.max(np.linalg.norm(beta.at(samples[index]), axis=0) * h / (2 * diffusion))
         if peclet.max() > 1 and not self.supg:

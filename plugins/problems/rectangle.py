@@ -11,9 +11,7 @@ MAX_ELEMENTS = 4000
 def ticks(elements: int) -> Array:
     """The ends of `elements` equal parts of [0, 1]."""
     if not 4 <= elements <= MAX_ELEMENTS:
-        raise romkit.InputError(
-            f"problem.elements must be from 4 to {MAX_ELEMENTS:,} along a side, but is {elements}"
-        )
+        raise romkit.InputError(f"problem.elements must be from 4 to {MAX_ELEMENTS:,} along a side, but is {elements}")
     return np.arange(elements + 1) / elements
 
 

@@ -90,9 +90,7 @@ def exact_solution(x: Array, y: Array, epsilon: float, t: float) -> Array:
 def _initial(x: Array, y: Array, diagonals: Array) -> Affine:
     """The exact solution at t = 0, which depends on ε."""
     s = sin(pi * x) * sin(pi * y)
-    return Affine(
-        (f"1 + tanh({xi - 0.5} / sqrt(epsilon))", s / 2 * share) for xi, share in _shares(x + y, diagonals)
-    )
+    return Affine((f"1 + tanh({xi - 0.5} / sqrt(epsilon))", s / 2 * share) for xi, share in _shares(x + y, diagonals))
 
 
 def _source(x: Array, y: Array, diagonals: Array) -> Affine:

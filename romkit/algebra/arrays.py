@@ -20,9 +20,7 @@ def real(array: Any, label: str) -> Matrix:
     if np.iscomplexobj(array):
         raise InputError(f"{label} has complex values, but romkit works on real problems")
     try:
-        converted = (
-            sparse.csr_array(array, dtype=float) if sparse.issparse(array) else np.asarray(array, float)
-        )
+        converted = sparse.csr_array(array, dtype=float) if sparse.issparse(array) else np.asarray(array, float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{label} is not an array of numbers ({error})") from None
     if not np.isfinite(converted.data if sparse.issparse(converted) else converted).all():

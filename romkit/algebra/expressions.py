@@ -4,6 +4,7 @@ import ast
 import keyword
 import operator
 import re
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, reduce
@@ -101,7 +102,8 @@ def _tree(text: str) -> ast.expr:
     source = _KEYWORD.sub(rf"\1{_SUFFIX}", " ".join(text.split())).replace("^", "**").replace("−", "-")
     try:
         if not re.search(r"[#'\"\\]", source):  # comments and strings would pass Python's parser
-            return ast.parse(source, mode="eval").body
+            with warnings.catch_warnings(action="ignore", category=SyntaxWarning):
+                return ast.parse(source, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         pass
     raise InputError(f"cannot read the expression {_quote(text)}; write arithmetic such as 2 * nu / length")

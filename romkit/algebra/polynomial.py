@@ -58,9 +58,7 @@ class Polynomial:
     __radd__ = __add__
 
     def __mul__(self, factor: Any) -> Polynomial:
-        return Polynomial(
-            self.constant * factor, self.linear * factor, self.quadratic and self.quadratic * factor
-        )
+        return Polynomial(self.constant * factor, self.linear * factor, self.quadratic and self.quadratic * factor)
 
     __rmul__ = __mul__
 
@@ -71,6 +69,4 @@ class Polynomial:
         return self + -other
 
     def __rmatmul__(self, matrix: Any) -> Polynomial:
-        return Polynomial(
-            matrix @ self.constant, matrix @ self.linear, self.quadratic and matrix @ self.quadratic
-        )
+        return Polynomial(matrix @ self.constant, matrix @ self.linear, self.quadratic and matrix @ self.quadratic)

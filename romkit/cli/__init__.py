@@ -20,9 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if arguments and arguments[0].isidentifier():
             command = arguments.pop(0)
             if command not in COMMANDS:
-                raise InputError(
-                    f"'{command}' is neither KEY=VALUE nor a command; {suggestion(command, COMMANDS)}"
-                )
+                raise InputError(f"'{command}' is neither KEY=VALUE nor a command; {suggestion(command, COMMANDS)}")
             module = COMMANDS[command]
         with plain_warnings():
             return int(import_module(f"romkit.cli.{module}").main(arguments))

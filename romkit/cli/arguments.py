@@ -30,7 +30,9 @@ class CommandLine:
         for argument in arguments:
             if argument.startswith("--"):
                 flags += argument.split("=", 1)
-            elif (flags and flags[-1] in _FOLDER_FLAGS) or argument.startswith("-") or not _OVERRIDE.fullmatch(argument):
+            elif (
+                (flags and flags[-1] in _FOLDER_FLAGS) or argument.startswith("-") or not _OVERRIDE.fullmatch(argument)
+            ):
                 flags.append(argument)
             else:
                 overrides.append(_quoted(re.sub(r"^\+experiment=", "experiment=", argument)))

@@ -11,9 +11,7 @@ from romkit.errors import InputError, suggestion
 def main(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser("romkit check", description="Test a plugin against its contract.")
     parser.add_argument("name", metavar="NAME", help="a problem, basis, closure or metric")
-    parser.add_argument(
-        "settings", nargs="*", metavar="KEY=VALUE", help="its options, or plugin_files=[FILE,...]"
-    )
+    parser.add_argument("settings", nargs="*", metavar="KEY=VALUE", help="its options, or plugin_files=[FILE,...]")
     line = CommandLine.parse(arguments)
     name = parser.parse_args([*line.flags, *line.overrides]).name
     registry.add_files(line.values("plugin_files"))

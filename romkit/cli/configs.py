@@ -32,9 +32,7 @@ def register_plugins() -> None:
                 cause = str(error).splitlines()[0]
                 warnings.warn(f"skipped the {kind} '{name}' of {plugin.package}: {cause}", stacklevel=1)
                 continue
-            store.store(
-                name, node, group=kind, package=kind if kind in ("problem", "basis") else f"{kind}.{name}"
-            )
+            store.store(name, node, group=kind, package=kind if kind in ("problem", "basis") else f"{kind}.{name}")
             if plugin.runs_by_default:
                 usable[kind].append(name)
     store.store("installed", {"defaults": [{"closure": usable["closure"]}, {"metric": usable["metric"]}]})

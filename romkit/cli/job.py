@@ -70,18 +70,14 @@ def _run(composed: DictConfig, folder: Path, overrides: dict[str, Any]) -> None:
 
 def _chosen(kind: str, options: Any) -> Any:
     if not isinstance(options, dict):
-        raise InputError(
-            f"the key {kind} holds options; choose a {kind} on the command line or in a defaults list"
-        )
+        raise InputError(f"the key {kind} holds options; choose a {kind} on the command line or in a defaults list")
     return registry.create(kind, HydraConfig.get().runtime.choices[kind], **options)
 
 
 def _selected(kind: str, chosen: Any) -> dict[str, Any]:
     """The plugins of a group. A user's config may also name them outright, as in `closure: r1a`."""
     options = chosen if isinstance(chosen, dict) else dict.fromkeys(as_list(chosen))
-    return registry.named(
-        kind, {name: registry.create(kind, name, **(options[name] or {})) for name in options}
-    )
+    return registry.named(kind, {name: registry.create(kind, name, **(options[name] or {})) for name in options})
 
 
 def _thread_limit(launcher: DictConfig) -> AbstractContextManager[Any]:

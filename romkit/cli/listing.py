@@ -8,12 +8,8 @@ from romkit.cli.arguments import CommandLine
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(
-        "romkit plugins", description="List every plugin, its options and its package."
-    )
-    parser.add_argument(
-        "files", nargs="?", metavar="plugin_files=[FILE,...]", help="list these files' plugins too"
-    )
+    parser = argparse.ArgumentParser("romkit plugins", description="List every plugin, its options and its package.")
+    parser.add_argument("files", nargs="?", metavar="plugin_files=[FILE,...]", help="list these files' plugins too")
     parser.parse_args(arguments)
     registry.add_files(CommandLine.parse(arguments).values("plugin_files"))
     for kind in registry.HOOKS:

@@ -46,9 +46,7 @@ class Cell:
         return not abs(self.ours - self.published) <= AGREEMENT * abs(self.published)
 
 
-def compare_with_published(
-    run: Comparison, results: xr.Dataset, published: dict[str, Any], folder: Path
-) -> str:
+def compare_with_published(run: Comparison, results: xr.Dataset, published: dict[str, Any], folder: Path) -> str:
     tables = _tables(published["file"], results, run.offline.problem.test)
     parts = [f"Each cell is: recomputed (published). A * marks a difference of more than {AGREEMENT:.0%}."]
     parts += [_side_by_side(number, cells) for number, cells in tables.items()]
@@ -72,9 +70,7 @@ def _tables(file: str, results: xr.Dataset, test: Samples) -> dict[str, list[Cel
         if closure in closures and metric in values and L in modes and sample in ("mean", *samples):
             ours = values[metric][closures.index(closure), modes.index(L)]
             ours = ours.mean() if sample == "mean" else ours[samples.index(sample)]
-            tables[row["table"]].append(
-                Cell(closure, metric, L, sample, float(row["value"]), ours, row["reason"])
-            )
+            tables[row["table"]].append(Cell(closure, metric, L, sample, float(row["value"]), ours, row["reason"]))
     return tables
 
 
@@ -105,18 +101,14 @@ def _differences(tables: dict[str, list[Cell]], reasons: dict[str, str]) -> str:
                 groups[reason][f"Table {number} {cell.closure}"].append(str(cell.modes))
     cells = [cell for cells in tables.values() for cell in cells]
     agreeing = sum(not cell.differs for cell in cells)
-    lines = [
-        f"{agreeing} of {len(cells)} cells agree within {AGREEMENT:.0%}." + " These differ:" * bool(groups)
-    ]
+    lines = [f"{agreeing} of {len(cells)} cells agree within {AGREEMENT:.0%}." + " These differ:" * bool(groups)]
     for reason, places in groups.items():
         where = "; ".join(f"{place} L={','.join(modes)}" for place, modes in places.items())
         lines.append(textwrap.fill(f"- {where}: {reason}.", WIDTH, subsequent_indent="  "))
     return "\n".join(lines)
 
 
-def _from_training_data(
-    run: Comparison, number: int, cells: list[Cell], closures: list[str], folder: Path
-) -> str:
+def _from_training_data(run: Comparison, number: int, cells: list[Cell], closures: list[str], folder: Path) -> str:
     """One table again with `cv` truncation, beside the best published figure of each row."""
     metric, modes = cells[0].metric, sorted({cell.modes for cell in cells})
     chosen = registry.named("closure", closures), modes, registry.named("metric", metric)

@@ -5,9 +5,7 @@ from pathlib import Path
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(
-        "romkit report", description="Write an HTML page, and its tables beside it."
-    )
+    parser = argparse.ArgumentParser("romkit report", description="Write an HTML page, and its tables beside it.")
     parser.add_argument("folder", metavar="DIR", type=Path, help="the folder of a run or of a sweep")
     folder = parser.parse_args(arguments).folder
     from romkit.report import write_report

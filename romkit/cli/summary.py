@@ -18,16 +18,12 @@ METRICS_SHOWN = 2
 def summary(results: xr.Dataset) -> str:
     """The first metrics as means over the test samples, and every status that is not ok."""
     flagged = results.uses_test_data.values
-    names = [
-        f"{name} !" if flag else name for name, flag in zip(results.closure.values, flagged, strict=True)
-    ]
+    names = [f"{name} !" if flag else name for name, flag in zip(results.closure.values, flagged, strict=True)]
     metrics = [v for v in results.data_vars.values() if v.dims == results.status.dims and v.dtype.kind == "f"]
     parts = []
     for metric in metrics[:METRICS_SHOWN]:
         rows = [["closure", *(f"L={L}" for L in results.modes.values)]]
-        rows += [
-            [name, *map(figure, row)] for name, row in zip(names, metric.values.mean(axis=2), strict=True)
-        ]
+        rows += [[name, *map(figure, row)] for name, row in zip(names, metric.values.mean(axis=2), strict=True)]
         parts.append(f"{metric.name}, mean over {results.sizes['sample']} test sample(s)\n{table(rows)}")
     if flagged.any():
         parts.append("! looked at test solutions")

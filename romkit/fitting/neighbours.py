@@ -43,9 +43,7 @@ class Neighbours:
             if samples[name].min() > 0:
                 trials = [powers | {name: power} for power in POWERS]
                 powers = min(trials, key=lambda trial: self._left_out_error(Coordinates.of(samples, trial)))
-        return Interpolant(
-            Coordinates.of(samples, powers), samples, self._train.a[..., : self.scales.modes], 2
-        )
+        return Interpolant(Coordinates.of(samples, powers), samples, self._train.a[..., : self.scales.modes], 2)
 
     @cached_property
     def reliable(self) -> bool:
@@ -53,20 +51,13 @@ class Neighbours:
         if self._distinct < 3:
             return self._distinct == 2
         coordinates, train = self.interpolant.coordinates, self._train
-        galerkin = errors(
-            [QuadraticModel(self.scales.rhs.L)], self.scales.reduction, self.scales.modes, train
-        )
-        return (
-            TRUST * self._error_without(folds.central(coordinates(train.samples)), coordinates)
-            < galerkin.mean()
-        )
+        galerkin = errors([QuadraticModel(self.scales.rhs.L)], self.scales.reduction, self.scales.modes, train)
+        return TRUST * self._error_without(folds.central(coordinates(train.samples)), coordinates) < galerkin.mean()
 
     @cached_property
     def for_fitting(self) -> Projection:
         """The training trajectories, and interpolated ones up to the corners of the box."""
-        return self._with_trajectories(
-            np.vstack([self._halton[: len(self._halton) // 2], np.ones(len(self._varied))])
-        )
+        return self._with_trajectories(np.vstack([self._halton[: len(self._halton) // 2], np.ones(len(self._varied))]))
 
     @cached_property
     def for_scoring(self) -> Projection:
@@ -94,9 +85,7 @@ class Neighbours:
     def _halton(self) -> Array:
         from scipy.stats import qmc
 
-        return qmc.Halton(len(self._varied), scramble=False).random(
-            2 * POINTS_FOR_EACH_PARAMETER * len(self._varied)
-        )
+        return qmc.Halton(len(self._varied), scramble=False).random(2 * POINTS_FOR_EACH_PARAMETER * len(self._varied))
 
     def _in_box(self, unit: Array) -> Samples:
         """Points of the unit cube, mapped to a box that is a little wider than the training range."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -40,9 +40,7 @@ class Projection:
     remainder: Array
 
     @classmethod
-    def of(
-        cls, samples: Samples, times: Array | None, solutions: Array, vectors: Array, M: Matrix
-    ) -> Projection:
+    def of(cls, samples: Samples, times: Array | None, solutions: Array, vectors: Array, M: Matrix) -> Projection:
         states = solutions.reshape(-1, solutions.shape[-1])
         a, remainder = np.empty((len(states), vectors.shape[1])), np.empty(len(states))
         for rows in blocks(*states.shape):
@@ -78,16 +76,16 @@ class Reduction:
         self.d = self.basis.vectors.shape[1]
         self.operators: System = space.projected(self.basis.vectors)
         self.train = self.project(samples, times, snapshots)
-        self._shared: dict[Hashable, Any] = {}
+        self._shared: dict[object, Any] = {}
 
     def project(self, samples: Samples, times: Array | None, solutions: Array) -> Projection:
         return Projection.of(samples, times, solutions, self.basis.vectors, self._space.M)
 
-    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
+    def shared(self, key: object, compute: Callable[[], T]) -> T:
         """`compute()`, done once for this basis."""
         if key not in self._shared:
             self._shared[key] = compute()
-        return self._shared[key]  # type: ignore[no-any-return]
+        return self._shared[key]
 
     def horizon(self, times: Array, modes: int) -> Horizon:
         largest = np.linalg.norm(self.train.a, axis=-1).max()
@@ -111,9 +109,7 @@ class Reduction:
     @cached_property
     def residual(self) -> Residual:
         if self._parent:
-            return Residual(
-                (self._parent.residual.R @ self.basis.vectors).read_only(), self._parent.residual.r
-            )
+            return Residual((self._parent.residual.R @ self.basis.vectors).read_only(), self._parent.residual.r)
         return Residual.of(self.system, self.vectors, self.anchor)
 
     @cached_property
@@ -125,17 +121,13 @@ class Reduction:
         result = []
         for out in folds.held_out(self.coordinates(train.samples)):
             if states[~out].any():
-                fold = Reduction(
-                    self.system, train.samples[~out], train.times, states[~out], self._plugin, parent
-                )
+                fold = Reduction(self.system, train.samples[~out], train.times, states[~out], self._plugin, parent)
                 result.append((fold, fold.project(train.samples[out], train.times, states[out])))
         return result
 
 
 def _checked(basis: Basis, size: int) -> Basis:
-    shape = np.shape(getattr(basis, "vectors", None))
+    shape = np.shape(getattr(basis, "vectors", ()))
     if len(shape) != 2 or shape[0] != size or np.shape(basis.spectrum) != shape[1:] or not shape[1]:
-        raise InputError(
-            f"basis: the plugin must return a romkit.Basis with vectors ({size}, d) and d weights"
-        )
+        raise InputError(f"basis: the plugin must return a romkit.Basis with vectors ({size}, d) and d weights")
     return basis

@@ -39,9 +39,7 @@ class Scan:
 
     def best_for_all(self, truth: Projection) -> float:
         """The value with the least sum of squared errors."""
-        return float(
-            self._minimise(lambda values: np.square(self.errors(values, truth)).sum(1, keepdims=True))[0]
-        )
+        return float(self._minimise(lambda values: np.square(self.errors(values, truth)).sum(1, keepdims=True))[0])
 
     def best_for_each(self, truth: Projection) -> Array:
         return self._minimise(lambda values: self.errors(values, truth))

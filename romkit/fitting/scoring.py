@@ -45,9 +45,7 @@ def predict_all(
     if times is not None:
         for block in blocks(len(together), len(samples) * modes**3 // 4):
             indices = list(together)[block]
-            a[indices] = integrate_together(
-                [together[i] for i in indices], samples, reduction.horizon(times, modes)
-            )
+            a[indices] = integrate_together([together[i] for i in indices], samples, reduction.horizon(times, modes))
     for index, model in enumerate(models):
         a[index] = a[first.get(id(model), index)]
     return a

@@ -37,9 +37,7 @@ class Fitted:
     scan: Scan | None = None
 
 
-def fit_closure(
-    closure: Any, scales: Scales, fit: Fit, until: Array | None, test: Projection | None
-) -> Fitted:
+def fit_closure(closure: Any, scales: Scales, fit: Fit, until: Array | None, test: Projection | None) -> Fitted:
     """Fit a closure as `fit` says. Give `test` only if `needs_test`; a model in time must last `until`."""
     base = Truncation(fit.cutoff, fit.ridge)
     if candidates := dict(_candidates(closure)):

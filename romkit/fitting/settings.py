@@ -24,9 +24,7 @@ class Fit:
 
     def __post_init__(self) -> None:
         if self.truncation is not None and self.truncation not in TRUNCATIONS:
-            raise InputError(
-                f"fit.truncation is '{self.truncation}'; {suggestion(self.truncation, TRUNCATIONS)}"
-            )
+            raise InputError(f"fit.truncation is '{self.truncation}'; {suggestion(self.truncation, TRUNCATIONS)}")
         if not 0 <= self.cutoff < 1:
             raise InputError(f"fit.cutoff must be at least 0 and below 1, but is {self.cutoff}")
         if not 0 <= self.ridge < float("inf"):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -118,7 +118,7 @@ class Training:
         reduction = self._scales.reduction
         return reduction.system, reduction.vectors, reduction.anchor
 
-    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
+    def shared(self, key: object, compute: Callable[[], T]) -> T:
         """`compute()`, done once for this basis and `key`. Put `modes` in the key if the work depends on it."""
         return self._scales.reduction.shared(("closure", key), compute)
 
@@ -137,23 +137,15 @@ class Training:
         attempt.spectra.append(regression.sigma)
         return regression.solve(Y, attempt.truncation.rank(regression.sigma, fit), attempt.truncation.ridge)
 
-    def scan(
-        self, family: Callable[[Any], Model], low: float, high: float, *, on_test: bool = False
-    ) -> Model:
+    def scan(self, family: Callable[[Any], Model], low: float, high: float, *, on_test: bool = False) -> Model:
         """The best of the models `family(x)` for x from `low` to `high`: a scan on a log scale, then refined.
 
         `family` gets a number or an expression, and must use it only as a factor of an affine sum. The best has
         the least squared error on the training samples; with `on_test`, each test sample gets its own.
         """
         grid = np.geomspace(low, high, scan.POINTS)
-        search = self._attempt.scan = scan.Scan(
-            family(scan.VARIABLE), grid, self._scales.reduction, self.modes
-        )
-        values = (
-            search.best_for_each(self.test)
-            if on_test
-            else [search.best_for_all(self._scales.reduction.train)]
-        )
+        search = self._attempt.scan = scan.Scan(family(scan.VARIABLE), grid, self._scales.reduction, self.modes)
+        values = search.best_for_each(self.test) if on_test else [search.best_for_all(self._scales.reduction.train)]
         self._attempt.notes.append("scan found " + ", ".join(f"{value:.3g}" for value in values))
         models = tuple(family(float(value)) for value in values)
         return Nearest(self.test.samples, models) if on_test else models[0]
@@ -189,9 +181,7 @@ def attempt_fit(closure: Any, scales: Scales, attempt: Attempt) -> Model:
     in_time = scales.reduction.train.times is not None
     method = getattr(closure, "fit_in_time" if in_time else "fit", None)
     if method is None:
-        raise NotApplicable(
-            f"this closure is only for {'steady problems' if in_time else 'problems in time'}"
-        )
+        raise NotApplicable(f"this closure is only for {'steady problems' if in_time else 'problems in time'}")
     model = method((TimeTraining if in_time else Training)(scales, attempt))
     if not isinstance(model, Model):
         raise TypeError(f"the closure returned a {type(model).__name__}, and not a romkit.Model")

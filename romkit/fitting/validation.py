@@ -58,9 +58,7 @@ def _held_out_errors(closure: Any, scales: Scales, candidates: Sequence[Truncati
     found = []
     for fold, held_out in scales.reduction.folds:
         modes = max(1, min(scales.modes, fold.d - subscales))
-        found.append(
-            errors(_models(closure, Scales.of(fold, modes), candidates), fold, modes, held_out).mean(axis=1)
-        )
+        found.append(errors(_models(closure, Scales.of(fold, modes), candidates), fold, modes, held_out).mean(axis=1))
         if np.isinf(found[-1]).all():
             break
     return np.mean(found, axis=0) if found else np.full(len(candidates), np.inf)
@@ -75,9 +73,7 @@ def _errors_in_time(closure: Any, scales: Scales, candidates: Sequence[Truncatio
     reduction, neighbours, L = scales.reduction, Neighbours.of(scales), scales.modes
     truth = neighbours.for_scoring if neighbours.reliable else reduction.train
     # Any other form of model could repeat the trajectories that it is scored on.
-    models = [
-        model if isinstance(model, QuadraticModel) else None for model in _models(closure, scales, candidates)
-    ]
+    models = [model if isinstance(model, QuadraticModel) else None for model in _models(closure, scales, candidates)]
     if not any(models):
         return np.full(len(candidates), np.inf)
     samples = Samples(truth.samples.names, np.vstack([truth.samples.values, neighbours.corners.values]))

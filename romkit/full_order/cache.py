@@ -22,9 +22,7 @@ class Cache:
         self._folder = folder
         sums = [affine for affine in (system.A, system.b, system.initial) if affine]
         self._names = sorted(frozenset().union(*(affine.names for affine in sums)))
-        self._digest = hashlib.sha256(
-            repr((FORMAT_VERSION, [list(affine.terms) for affine in sums])).encode()
-        )
+        self._digest = hashlib.sha256(repr((FORMAT_VERSION, [list(affine.terms) for affine in sums])).encode())
         matrices = list(system.A.terms.values())
         arrays = [array for affine in sums[1:] for array in affine.terms.values()]
         if times is not None:
@@ -34,7 +32,7 @@ class Cache:
             arrays += [matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data]
         for array in arrays:
             self._digest.update(repr((array.shape, array.dtype.str)).encode())
-            self._digest.update(np.ascontiguousarray(array))
+            self._digest.update(np.ascontiguousarray(array).data)
 
     def load(self, sample: Samples) -> Array | None:
         """The stored solution; None if there is none, or if it is damaged."""

@@ -170,9 +170,7 @@ class Problem:
     def _require_shape(self, found: tuple[int, ...], expected: tuple[int, ...], label: str) -> None:
         if found != expected:
             operator = f"{self.size}×{self.size}"
-            raise InputError(
-                f"{label} has shape {found}, but needs {expected} beside an operator of {operator}"
-            )
+            raise InputError(f"{label} has shape {found}, but needs {expected} beside an operator of {operator}")
 
     def _require_coefficients(self, affine: Affine, label: str, times: Array | None) -> None:
         if self.evolution and TIME in self.train.names:
@@ -190,9 +188,7 @@ class Problem:
         nodes = real(dirichlet.nodes, "dirichlet.nodes").ravel()
         values = real(dirichlet.values, "dirichlet.values").ravel()
         for node in nodes[(nodes != np.floor(nodes)) | (nodes < 0) | (nodes >= self.size)]:
-            raise InputError(
-                f"dirichlet.nodes has {node:g}, but nodes are whole numbers from 0 to {self.size - 1}"
-            )
+            raise InputError(f"dirichlet.nodes has {node:g}, but nodes are whole numbers from 0 to {self.size - 1}")
         if len(values) not in (1, len(nodes)):
             raise InputError(f"dirichlet has {len(values)} values for {len(nodes)} nodes")
         values = np.broadcast_to(values, nodes.shape)
@@ -236,14 +232,10 @@ class Problem:
             real(H.values, "the quadratic term")
             indices = np.concatenate([H.rows, H.first, H.second])
             for index in indices[(indices < 0) | (indices >= self.size)]:
-                raise InputError(
-                    f"the quadratic term has index {index}, but unknowns run from 0 to {self.size - 1}"
-                )
+                raise InputError(f"the quadratic term has index {index}, but unknowns run from 0 to {self.size - 1}")
         return replace(evolution, initial=initial)
 
-    def _solutions(
-        self, array: Array | None, samples: Samples, times: Array | None, label: str
-    ) -> Array | None:
+    def _solutions(self, array: Array | None, samples: Samples, times: Array | None, label: str) -> Array | None:
         if array is None:
             return None
         array = real(array, label)

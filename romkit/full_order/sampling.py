@@ -113,9 +113,7 @@ def _method(spec: Mapping[str, Any], key: str) -> str | None:
     return methods[0] if methods else None
 
 
-def _table(
-    file: Any, fixed: Mapping[str, Any], names: Sequence[str] | None, key: str, folder: Path
-) -> dict[str, Any]:
+def _table(file: Any, fixed: Mapping[str, Any], names: Sequence[str] | None, key: str, folder: Path) -> dict[str, Any]:
     if not isinstance(file, str | Path):
         raise InputError(f"{key}.file must be the name of a table, but is {file!r}")
     wanted = None if names is None else [name for name in names if name not in fixed]
@@ -172,9 +170,7 @@ def _scattered(entries: Mapping[str, Any], method: str, count: int, seed: int) -
     if not spans:
         raise InputError(f"{method} needs a range such as {{min: 1, max: 2}} for {next(iter(entries))}")
     with warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "The balance properties"
-        )  # they matter to quadrature, not to training
+        warnings.filterwarnings("ignore", "The balance properties")  # they matter to quadrature, not to training
         points = (qmc.Sobol if method == "sobol" else qmc.LatinHypercube)(len(spans), rng=seed).random(count)
     columns |= {label: span.at(x) for (label, span), x in zip(spans.items(), points.T, strict=True)}
     return [columns[label] for label in entries]
@@ -193,9 +189,7 @@ def _range(spec: Mapping[str, Any], label: str, keys: Sequence[str]) -> _Range:
         raise InputError(f"{label}.min must be below its max, but they are {low:g} and {high:g}")
     if scale == "log" and low <= 0:
         raise InputError(f"{label}.min must be positive on a log scale, but is {low:g}")
-    return _Range(
-        low, high, scale == "log", _whole(spec["count"], f"{label}.count") if "count" in spec else None
-    )
+    return _Range(low, high, scale == "log", _whole(spec["count"], f"{label}.count") if "count" in spec else None)
 
 
 def _list(value: Any, label: str) -> Array:
@@ -227,7 +221,5 @@ def _whole(value: Any, label: str, low: int = 1, high: int = MAX_SAMPLES) -> int
         value = int(value)
     numeric = isinstance(value, int | float | np.integer) and not isinstance(value, bool)
     if not numeric or not low <= value <= high or value % 1:
-        raise InputError(
-            f"{label} must be a whole number from {low} to the limit of {high:,}, but is {value!r}"
-        )
+        raise InputError(f"{label} must be a whole number from {low} to the limit of {high:,}, but is {value!r}")
     return int(value)

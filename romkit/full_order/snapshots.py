@@ -39,7 +39,7 @@ def solve_full(system: System, samples: Samples, times: Array | None, folder: Pa
 
     def fill(index: int) -> None:
         sample = samples[index]
-        solution = cache and cache.load(sample)
+        solution = cache.load(sample) if cache else None
         if solution is None:
             solution = _solve(system, sample, times)
             if cache:
@@ -55,14 +55,10 @@ def solve_full(system: System, samples: Samples, times: Array | None, folder: Pa
     return solutions
 
 
-def given_solutions(
-    problem: Problem, system: System, solutions: Array, samples: Samples, label: str
-) -> Array:
+def given_solutions(problem: Problem, system: System, solutions: Array, samples: Samples, label: str) -> Array:
     """A user's solutions on the free unknowns, with a warning if they do not solve the problem."""
     if len(nodes := problem.misses_boundary_values(solutions)):
-        warnings.warn(
-            f"{problem.name}: the {label} miss the Dirichlet value at node {nodes[0]}", stacklevel=1
-        )
+        warnings.warn(f"{problem.name}: the {label} miss the Dirichlet value at node {nodes[0]}", stacklevel=1)
     if len(problem.dirichlet.nodes):
         solutions = solutions[..., problem.free]
     step = problem.evolution.step if problem.evolution else None

@@ -43,12 +43,12 @@ class System:
 def lift(problem: Problem) -> System:
     """The equations for u − g, where g has the Dirichlet values at their nodes and is zero elsewhere."""
     free, g = problem.free, problem.lifting
-    whole = len(free) == problem.size
-    if free[-1] - free[0] + 1 == len(free):
-        free = np.s_[free[0] : free[-1] + 1]  # type: ignore[assignment]  # slicing is far cheaper
+    run = slice(free[0], free[-1] + 1)
 
     def matrix(A: Matrix) -> Matrix:
-        return A if whole else A[free, free] if isinstance(free, slice) else A[free][:, free]
+        if len(free) == problem.size:
+            return A
+        return A[run, run] if run.stop - run.start == len(free) else A[free][:, free]  # slicing is far cheaper
 
     def load(b: Affine | None, A: Affine) -> Affine:
         b = Affine.of(np.zeros(problem.size)) if b is None else b
@@ -59,7 +59,7 @@ def lift(problem: Problem) -> System:
     if evolution := problem.evolution:
         initial = evolution.initial[free]
         if evolution.quadratic:
-            H = evolution.quadratic.restricted(problem.free, problem.size)
+            H = evolution.quadratic.restricted(free, problem.size)
             if g.any():
                 A, b = A + evolution.quadratic.jacobian(g), b - evolution.quadratic(g)[free]
     if terms := problem.streamline:

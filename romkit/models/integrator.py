@@ -51,9 +51,7 @@ def _newton(form: Array, pushes: Array | None, states: Array, limit: float) -> N
         np.add(a, 3 * (last - before) + earlier, out=midpoint)
         known = a if pushes is None else a + pushes[step, alive]
         for _ in range(NEWTON_STEPS):
-            J = (form @ z).reshape(
-                -1, L, L + 1
-            )  # Δt/2 times the Jacobian, and J z is Δt times the right side
+            J = (form @ z).reshape(-1, L, L + 1)  # Δt/2 times the Jacobian, and J z is Δt times the right side
             update = solve_each(identity - J[:, :, :L], known - midpoint + 0.5 * (J @ z)[..., 0])
             midpoint += update
             size = _squares(midpoint)

@@ -43,9 +43,7 @@ class Interpolant(Model):
             raise NotApplicable("interpolation needs two different training samples")
         x, distinct = np.unique(self.coordinates(self.samples), axis=0, return_index=True)
         degree = next(degree for degree in range(self.degree, -1, -1) if _determines(x, degree))
-        return RBFInterpolator(
-            x, self.values[distinct], kernel="cubic" if degree else "linear", degree=degree
-        )
+        return RBFInterpolator(x, self.values[distinct], kernel="cubic" if degree else "linear", degree=degree)
 
 
 def monomials(variables: int, degree: int) -> list[tuple[int, ...]]:

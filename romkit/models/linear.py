@@ -29,9 +29,7 @@ class LinearModel(Model):
     a_S: Polynomial | None
     ansatz: Ansatz | None
 
-    def __init__(
-        self, A: Any, b: Any, *, a_S: Polynomial | None = None, ansatz: Ansatz | None = None
-    ) -> None:
+    def __init__(self, A: Any, b: Any, *, a_S: Polynomial | None = None, ansatz: Ansatz | None = None) -> None:
         A, b = square_system(A, b)
         vars(self).update(A=A, b=b, a_S=a_S, ansatz=ansatz)
 
@@ -50,10 +48,10 @@ class LinearModel(Model):
         return np.full(L, np.nan) if singular else a
 
     def subscales(self, samples: Samples, a_L: Array) -> Array | None:
-        return self.a_S and self.a_S(samples, a_L)
+        return self.a_S(samples, a_L) if self.a_S else None
 
     def consistency(self, samples: Samples, a: Array, a_L: Array) -> tuple[Array, Array] | None:
-        return self.ansatz and self.ansatz(samples, a, a_L)
+        return self.ansatz(samples, a, a_L) if self.ansatz else None
 
     @cached_property
     def _augmented(self) -> tuple[list[expressions.Function], Array, int]:
@@ -68,9 +66,7 @@ def square_system(A: Any, b: Any) -> tuple[Affine, Affine]:
     """A and b as dense, real affine sums of shapes (L, L) and (L,)."""
     A, b = Affine.of(A), Affine.of(b)
     if len(b.shape) != 1 or A.shape != 2 * b.shape:
-        raise ValueError(
-            f"a model needs shapes (L, L) and (L,), but A has shape {A.shape} and b has {b.shape}"
-        )
+        raise ValueError(f"a model needs shapes (L, L) and (L,), but A has shape {A.shape} and b has {b.shape}")
     for term in (*A.terms.values(), *b.terms.values()):
         if not isinstance(term, np.ndarray) or term.dtype != float:
             raise ValueError("a model needs dense, real arrays")

@@ -42,7 +42,7 @@ class QuadraticModel(Model):
         return a
 
     def closure_in_time(self, samples: Samples, a_L: Array) -> Array | None:
-        return self.closure and self.closure(samples, a_L)
+        return self.closure(samples, a_L) if self.closure else None
 
 
 def integrate_together(models: Sequence[QuadraticModel], samples: Samples, horizon: Horizon) -> Array:

@@ -109,9 +109,7 @@ class ReducedModel:
         write_tree(Path(path), self, _CLASSES, {"closure": self.closure, "modes": self.modes})
 
     def __repr__(self) -> str:
-        return (
-            f"<{self.closure} model of {', '.join(self.parameters)}: L={self.modes}, N={len(self.lifting)}>"
-        )
+        return f"<{self.closure} model of {', '.join(self.parameters)}: L={self.modes}, N={len(self.lifting)}>"
 
     @cached_property
     def _ranges(self) -> dict[str, tuple[float, float, str]]:

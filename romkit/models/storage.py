@@ -47,9 +47,7 @@ def write_tree(path: Path, root: Any, classes: Sequence[type], attributes: Mappi
     with replacing(path) as draft, netCDF4.Dataset(draft, "w") as file:
         file.setncatts({"format_version": FORMAT_VERSION, **attributes, "structure": structure})
         for name, array in arrays.items():
-            dimensions = [
-                file.createDimension(f"{name}_{axis}", size) for axis, size in enumerate(array.shape)
-            ]
+            dimensions = [file.createDimension(f"{name}_{axis}", size) for axis, size in enumerate(array.shape)]
             file.createVariable(name, array.dtype, dimensions, fletcher32=array.ndim > 0)[...] = array
 
 

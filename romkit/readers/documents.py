@@ -86,9 +86,7 @@ class _Builder:
     def value(self, event: Any, depth: int) -> Any:
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                raise InputError(
-                    f"{_line(event)} has the alias *{event.anchor}, which is not defined above it"
-                )
+                raise InputError(f"{_line(event)} has the alias *{event.anchor}, which is not defined above it")
             value, count, height = self.anchors[event.anchor]
             self._add(count, depth + height, event)
             return value
@@ -108,9 +106,7 @@ class _Builder:
         if depth > MAX_DEPTH:
             raise InputError(f"{_line(event)} nests deeper than the limit of {MAX_DEPTH}")
         if self.count > MAX_VALUES:
-            raise InputError(
-                f"{_line(event)} takes it past the limit of {MAX_VALUES:,} values, aliases included"
-            )
+            raise InputError(f"{_line(event)} takes it past the limit of {MAX_VALUES:,} values, aliases included")
 
     def _children(self) -> Iterator[Any]:
         while not isinstance(event := next(self.events), yaml.CollectionEndEvent):

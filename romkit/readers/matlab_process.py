@@ -16,9 +16,7 @@ import numpy as np
 
 Variables = Iterator[tuple[str, dict[str, Any] | str]]
 
-_NUMERIC = {"double", "single", "logical", "sparse"} | {
-    f"{u}int{n}" for u in ("", "u") for n in (8, 16, 32, 64)
-}
+_NUMERIC = {"double", "single", "logical", "sparse"} | {f"{u}int{n}" for u in ("", "u") for n in (8, 16, 32, 64)}
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
@@ -71,9 +69,7 @@ def in_hdf5(group: Any, room: Room, prefix: str = "") -> Variables:
         kind = node.attrs.get("MATLAB_class", b"double")
         kind = kind.decode() if isinstance(kind, bytes) else str(kind)
         if "MATLAB_sparse" in node.attrs:
-            values, rows = (
-                _dataset(node[part], room) if part in node else np.zeros(0) for part in ("data", "ir")
-            )
+            values, rows = (_dataset(node[part], room) if part in node else np.zeros(0) for part in ("data", "ir"))
             yield name, _triplets(values, rows, _dataset(node["jc"], room), int(node.attrs["MATLAB_sparse"]))
         elif isinstance(node, h5py.Group) and kind == "struct":
             yield from in_hdf5(node, room, name + ".")

@@ -32,11 +32,7 @@ def parse_matrix_market(text: str) -> Matrix:
     """A sparse matrix from the coordinate layout, a dense one from the array layout, or a flat vector."""
     banner = BANNER.search(text)
     words = banner[1].lower().split() if banner else []
-    if (
-        not banner
-        or len(words) != 4
-        or any(word not in known for word, known in zip(words, _WORDS, strict=True))
-    ):
+    if not banner or len(words) != 4 or any(word not in known for word, known in zip(words, _WORDS, strict=True)):
         raise InputError("its first line must be like '%%MatrixMarket matrix coordinate real general'")
     kind, layout, field, symmetry = words
     if field == "complex":
@@ -45,9 +41,7 @@ def parse_matrix_market(text: str) -> Matrix:
         raise InputError("it is truncated: there is nothing below the banner")
     rank, mirror = 2 if kind == "matrix" else 1, _MIRROR[symmetry]
     sizes = size_line[1].partition("%")[0].split()
-    if len(sizes) != rank + (layout == "coordinate") or not all(
-        re.fullmatch("[0-9]{1,30}", s) for s in sizes
-    ):
+    if len(sizes) != rank + (layout == "coordinate") or not all(re.fullmatch("[0-9]{1,30}", s) for s in sizes):
         raise InputError(f"it has {quoted(size_line[1])} in place of the sizes of a {layout} {kind}")
     rows, columns = int(sizes[0]), int(sizes[1]) if rank == 2 else 1
     require_sparse_shape((rows, columns))
@@ -87,9 +81,7 @@ def _entries(text: str, start: int, count: int, width: int) -> Array:
 
 def _indices(numbers: Array, size: int, axis: str) -> Array:
     for entry in np.flatnonzero((numbers != np.floor(numbers)) | (numbers < 1) | (numbers > size)):
-        raise InputError(
-            f"entry {entry + 1} is in {axis} {numbers[entry]:.15g}, but {axis}s run from 1 to {size}"
-        )
+        raise InputError(f"entry {entry + 1} is in {axis} {numbers[entry]:.15g}, but {axis}s run from 1 to {size}")
     return numbers.astype(np.int64) - 1
 
 
@@ -107,9 +99,7 @@ def _sparse(i: Array, j: Array, values: Array, shape: tuple[int, int], mirror: i
     if mirror:
         above, below = i < j, i > j
         if above.any() and np.isin(j[above] * shape[0] + i[above], i[below] * shape[0] + j[below]).any():
-            raise InputError(
-                "its banner says that one triangle is stored, but both are; write 'general' there"
-            )
+            raise InputError("its banner says that one triangle is stored, but both are; write 'general' there")
         off = above | below
         i, j, values = np.r_[i, j[off]], np.r_[j, i[off]], np.r_[values, mirror * values[off]]
     return sparse.csr_array((values, (i, j)), shape=shape)

@@ -39,9 +39,7 @@ def to_numbers(rows: Sequence[Row], *, comma_is_decimal: bool = False) -> Array:
         if values == [None, None]:
             if re.fullmatch(r"\(?[-+\d.e]*\d\.?[ij]\)?", cell):
                 raise InputError(f"line {line} has a complex value, but romkit works on real problems")
-            raise InputError(
-                f"line {line} has {quoted(cell) if cell else 'an empty cell'} in place of a number"
-            )
+            raise InputError(f"line {line} has {quoted(cell) if cell else 'an empty cell'} in place of a number")
     if None in point and None in comma:
         (line, cell), (other_line, other) = cells[point.index(None)], cells[comma.index(None)]
         raise InputError(

@@ -22,9 +22,7 @@ def parse_npy(data: bytes) -> Array | str:
     stream = io.BytesIO(data)
     with _damage_reported():
         major, _ = npy.read_magic(stream)
-        shape, fortran, dtype = (npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0)(
-            stream
-        )
+        shape, fortran, dtype = (npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0)(stream)
         if dtype.hasobject:
             return _PICKLED
         count, left = math.prod(shape), len(data) - stream.tell()
@@ -38,9 +36,7 @@ def parse_npz(data: bytes) -> dict[str, Matrix | str]:
     with _damage_reported(), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
         if not members:
-            raise InputError(
-                "it is a zip archive without arrays; save a spreadsheet as CSV, or unpack the archive"
-            )
+            raise InputError("it is a zip archive without arrays; save a spreadsheet as CSV, or unpack the archive")
         require_room(sum(member.file_size for member in members), len(data))
         arrays: dict[str, Matrix] = {}
         for member in members:

@@ -11,9 +11,7 @@ from romkit.errors import InputError
 from romkit.readers.limits import MAX_BYTES
 
 # In double quotes, YAML has already read the \t of "data\test.csv" as a tab.
-_SEPARATORS = {ord("\\"): "/"} | {
-    ord(c): f"/{x}" for c, x in zip("\a\b\t\n\v\f\r\x1b", "abtnvfre", strict=True)
-}
+_SEPARATORS = {ord("\\"): "/"} | {ord(c): f"/{x}" for c, x in zip("\a\b\t\n\v\f\r\x1b", "abtnvfre", strict=True)}
 _CODE_PAGES = ("utf-8", "cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gbk")
 
 

@@ -49,9 +49,7 @@ class _Cursor:
     def take(self, dtype: str, count: int) -> Array:
         size, left = count * np.dtype(dtype).itemsize, len(self.data) - self.offset
         if not 0 <= size <= left:
-            raise InputError(
-                f"it is truncated or damaged: {count:,} numbers are due, but {left:,} bytes are left"
-            )
+            raise InputError(f"it is truncated or damaged: {count:,} numbers are due, but {left:,} bytes are left")
         self.offset += size
         return np.frombuffer(self.data, dtype, count, self.offset - size)
 

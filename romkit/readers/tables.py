@@ -79,9 +79,7 @@ def parse_block(text: str, *, vector: bool = False) -> Array:
     margin = min(next((i for i, cell in enumerate(cells) if cell), 0) for _, cells in rows)
     for number, cells in rows:
         if len(cells) != len(rows[0][1]):
-            raise InputError(
-                f"line {number} has {len(cells)} cells, but line {rows[0][0]} has {len(rows[0][1])}"
-            )
+            raise InputError(f"line {number} has {len(cells)} cells, but line {rows[0][0]} has {len(rows[0][1])}")
     rows = [(number, cells[margin:]) for number, cells in rows]
     return np.atleast_1d(to_numbers(rows, comma_is_decimal=delimiter == ";").squeeze())
 
@@ -105,9 +103,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         line = line.replace("\t", " ").strip()
     try:
-        cells = [
-            cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        ]
+        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     except csv.Error:
         cells = [line]
     while cells and not cells[-1]:
@@ -138,9 +134,7 @@ def _first_numbers(lines: Sequence[Line]) -> int:
 
 
 def _heading(line: str, delimiter: str) -> list[str]:
-    return _cells(
-        _COMMENT.sub("", line, count=1) if _COMMENT.match(line) else line, delimiter
-    )  # as savetxt's
+    return _cells(_COMMENT.sub("", line, count=1) if _COMMENT.match(line) else line, delimiter)  # as savetxt's
 
 
 def _header(lines: Sequence[Line], names: Sequence[str]) -> tuple[int, str, list[str]]:
@@ -163,9 +157,7 @@ def _header(lines: Sequence[Line], names: Sequence[str]) -> tuple[int, str, list
     index, _, header = _last_heading(lines)
     missing = [name for name in names if folded(name) not in map(folded, header)]
     columns = ", ".join(map(quoted, header[:20]))
-    raise InputError(
-        f"it has no column '{(missing or names)[0]}'; its header in line {lines[index][0]} has {columns}"
-    )
+    raise InputError(f"it has no column '{(missing or names)[0]}'; its header in line {lines[index][0]} has {columns}")
 
 
 def _last_heading(lines: Sequence[Line]) -> tuple[int, str, list[str]]:

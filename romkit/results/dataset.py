@@ -81,16 +81,12 @@ def results_dataset(
 def gather(comparison: Comparison, value: Callable[[Entry], Any], dtype: type = float) -> Array:
     """Each entry's value, in an array that starts with the axes (closure, modes)."""
     entries = comparison.entries
-    return np.array(
-        [[value(entries[name, L]) for L in comparison.modes] for name in comparison.closures], dtype
-    )
+    return np.array([[value(entries[name, L]) for L in comparison.modes] for name in comparison.closures], dtype)
 
 
 def _mean(entry: Entry, metric: str) -> Array:
     values = entry.values.get(metric)
-    return (
-        np.full(len(entry.status), np.nan) if values is None else values.reshape(len(values), -1).mean(axis=1)
-    )
+    return np.full(len(entry.status), np.nan) if values is None else values.reshape(len(values), -1).mean(axis=1)
 
 
 def _config(comparison: Comparison) -> dict[str, Any]:

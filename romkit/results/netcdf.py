@@ -42,6 +42,4 @@ def require_version(attributes: Mapping[str, Any], newest: int, path: Path) -> N
     if version is None:
         raise InputError(f"{path} has no format_version, so romkit did not write it")
     if version not in range(1, newest + 1):
-        raise InputError(
-            f"{path} has format_version {version}, but this romkit reads up to {newest}; upgrade it"
-        )
+        raise InputError(f"{path} has format_version {version}, but this romkit reads up to {newest}; upgrade it")

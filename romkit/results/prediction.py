@@ -37,9 +37,7 @@ def prediction(model: ReducedModel, samples: Samples, *, subscales: bool) -> xr.
         data["error_estimate"] = ("sample", np.atleast_1d(model.error_estimate(**samples.columns)))
     else:
         coords["time"] = model.times
-    return xr.Dataset(
-        data, coords, {"format_version": FORMAT_VERSION, "closure": model.closure, "modes": model.modes}
-    )
+    return xr.Dataset(data, coords, {"format_version": FORMAT_VERSION, "closure": model.closure, "modes": model.modes})
 
 
 def write_prediction(folder: Path, dataset: xr.Dataset, mesh: Mesh | None, samples: Samples) -> str:
@@ -55,7 +53,5 @@ def write_prediction(folder: Path, dataset: xr.Dataset, mesh: Mesh | None, sampl
         fields = {"": u} if u.ndim == 1 else {f"_step_{step:06d}": u[step] for step in frames(len(u))}
         for suffix, values in fields.items():
             with replacing(folder / f"sample_{index}{suffix}.vtu") as draft:
-                meshio.Mesh(points, {_CELL_TYPES[mesh.cells.shape[1]]: mesh.cells}, {"u": values}).write(
-                    draft, "vtu"
-                )
+                meshio.Mesh(points, {_CELL_TYPES[mesh.cells.shape[1]]: mesh.cells}, {"u": values}).write(draft, "vtu")
     return f"{folder / 'prediction.nc'}, and sample_*.vtu beside it"

@@ -90,10 +90,7 @@ def _merge(runs: list[tuple[Job, xr.Dataset]], failed: list[Job]) -> xr.Dataset:
     places = [np.unique(column, return_inverse=True)[1] for column in swept.values()]
 
     def region(index: int, dims: Iterable[Hashable]) -> tuple[Any, ...]:
-        own = [
-            [positions[str(dim)][label] for label in labels[index].get(str(dim), axes[str(dim)])]
-            for dim in dims
-        ]
+        own = [[positions[str(dim)][label] for label in labels[index].get(str(dim), axes[str(dim)])] for dim in dims]
         return (*(place[index] for place in places), *np.ix_(*own))
 
     templates = {name: variable for _, run in runs for name, variable in run.data_vars.items()}
@@ -175,13 +172,9 @@ def _require_distinct(runs: list[tuple[Job, xr.Dataset]], swept: dict[str, np.nd
     first: dict[tuple[Any, ...], tuple[Job, Any]] = {}
     for index, (job, run) in enumerate(runs):
         config = {key: value for key, value in json.loads(run.attrs["config"]).items() if key not in MERGED}
-        other, other_config = first.setdefault(
-            tuple(column[index] for column in swept.values()), (job, config)
-        )
+        other, other_config = first.setdefault(tuple(column[index] for column in swept.values()), (job, config))
         if config != other_config:
-            raise InputError(
-                f"{other.folder} and {job.folder} differ, but not in a swept key; open each alone"
-            )
+            raise InputError(f"{other.folder} and {job.folder} differ, but not in a swept key; open each alone")
 
 
 def _flag_by_closure(results: xr.Dataset, swept: list[str]) -> xr.Dataset:

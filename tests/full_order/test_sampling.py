@@ -33,9 +33,7 @@ def test_a_grid_has_every_combination():
 
 
 def test_sobol_points_are_scipys_on_the_stated_scale():
-    samples = make_samples(
-        {"sobol": 8, "seed": 3, "a": {"min": 1, "max": 100, "scale": "log"}, "b": 2, "c": UNIT}
-    )
+    samples = make_samples({"sobol": 8, "seed": 3, "a": {"min": 1, "max": 100, "scale": "log"}, "b": 2, "c": UNIT})
     x, y = qmc.Sobol(2, rng=3).random(8).T
     np.testing.assert_allclose(samples.values.T, [100**x, np.full(8, 2), y])
 
@@ -47,9 +45,7 @@ def test_a_latin_hypercube_has_one_point_in_each_stratum():
 
 @pytest.mark.filterwarnings("error")
 def test_by_default_test_points_are_not_training_points():
-    train, again, test = (
-        make_samples({"sobol": 5, "a": UNIT}, key=k)["a"] for k in ("train", "train", "x.test")
-    )
+    train, again, test = (make_samples({"sobol": 5, "a": UNIT}, key=k)["a"] for k in ("train", "train", "x.test"))
     assert list(train) == list(again)
     assert not set(train) & set(test)
 

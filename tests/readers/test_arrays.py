@@ -64,10 +64,7 @@ FILES = {
     "npy": written(np.save, A),
     "npy, Fortran order": written(np.save, np.asfortranarray(A, ">f4")),
     "npz": written(np.savez_compressed, A=A),
-    **{
-        f"npz, {f}": written(sparse.save_npz, sparse.coo_array(A).asformat(f))
-        for f in ("csr", "csc", "coo", "dia")
-    },
+    **{f"npz, {f}": written(sparse.save_npz, sparse.coo_array(A).asformat(f)) for f in ("csr", "csc", "coo", "dia")},
     **{f"petsc {i} {s}": petsc(A, b, index=i, scalar=s) for i in (">i4", ">i8") for s in (">f4", ">f8")},
     "mat 4": written(scipy_io.savemat, {"A": sparse.csc_array(A)}, format="4"),
 }
@@ -78,9 +75,7 @@ def test_a_format_is_known_by_its_content(saved, name):
     np.testing.assert_array_equal(dense(read_array(saved(FILES[name]))), A)
 
 
-@pytest.mark.parametrize(
-    "name", ["mtx", "mtx, gzip", "mtx, bzip2", "npy", "npz, csr", "petsc >i4 >f8", "mat 4"]
-)
+@pytest.mark.parametrize("name", ["mtx", "mtx, gzip", "mtx, bzip2", "npy", "npz, csr", "petsc >i4 >f8", "mat 4"])
 def test_a_truncated_file_is_refused(saved, name):
     with pytest.raises(InputError, match=r"^data: it is truncated"):
         read_array(saved(FILES[name][:-6]))
@@ -93,9 +88,7 @@ def test_a_stored_triangle_is_mirrored(saved, layout, symmetry, matrix):
     np.testing.assert_array_equal(dense(read_array(path)), matrix)
 
 
-@pytest.mark.parametrize(
-    "text", [b"array real general\n3\n1\n0\n2\n", b"coordinate real general\n3 2\n3 2\n1 1\n"]
-)
+@pytest.mark.parametrize("text", [b"array real general\n3\n1\n0\n2\n", b"coordinate real general\n3 2\n3 2\n1 1\n"])
 def test_matrix_market_vectors(saved, text):
     assert list(read_array(saved(b"%%MatrixMarket vector " + text))) == [1, 0, 2]
 

@@ -14,9 +14,7 @@ def load(tmp_path):
 
 
 def test_scalars_mean_what_they_look_like(load):
-    assert load("on: [1e-3, 010, no, 1:30, '2', True, ~]") == {
-        "on": [0.001, 10, "no", "1:30", "2", True, None]
-    }
+    assert load("on: [1e-3, 010, no, 1:30, '2', True, ~]") == {"on": [0.001, 10, "no", "1:30", "2", True, None]}
     assert load("[1,2,4]") == [1, 2, 4]
 
 

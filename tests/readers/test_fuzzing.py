@@ -46,9 +46,7 @@ SEEDS = {
     "yaml": (read_yaml, b"a: &x {b: [1, 2e3], 'c': \"d\\n\"}\ne:\n  - *x\n  - {<<: *x}\n"),
 }
 PIECES = st.binary(max_size=4) | st.text('0123456789-.,;e"\n\t #%[]{}:*', max_size=6).map(str.encode)
-EDITS = st.lists(
-    st.tuples(st.integers(0, 999), st.sampled_from([0, 1, 1, 4, 999]), PIECES), min_size=1, max_size=3
-)
+EDITS = st.lists(st.tuples(st.integers(0, 999), st.sampled_from([0, 1, 1, 4, 999]), PIECES), min_size=1, max_size=3)
 
 
 @contextmanager
@@ -115,9 +113,7 @@ def combined(parts):
 
 
 @seeded
-@given(
-    case=st.recursive(st.sampled_from([("x", 0.7), ("lambda", -2.0), ("3e-1", 0.3)]), combined, max_leaves=8)
-)
+@given(case=st.recursive(st.sampled_from([("x", 0.7), ("lambda", -2.0), ("3e-1", 0.3)]), combined, max_leaves=8))
 def test_an_expression_has_the_value_of_its_arithmetic(case):
     text, value = case
     scale, factors = expressions.factorise(text)

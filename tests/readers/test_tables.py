@@ -87,9 +87,7 @@ def test_a_block_keeps_its_rows(saved, text):
     np.testing.assert_array_equal(read_array(saved(text)), [[1, 5], [2, 25]])
 
 
-@pytest.mark.parametrize(
-    ("text", "message"), [("1 2\n3\n", "line 2 has 1 cells"), ("1\n2+3j\n", "line 2 .*complex")]
-)
+@pytest.mark.parametrize(("text", "message"), [("1 2\n3\n", "line 2 has 1 cells"), ("1\n2+3j\n", "line 2 .*complex")])
 def test_a_bad_block_is_refused(saved, text, message):
     with pytest.raises(InputError, match=message):
         read_array(saved(text))

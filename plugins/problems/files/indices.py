@@ -37,9 +37,7 @@ def read_quadratic(entry: Any, sources: Sources, size: int) -> Quadratic:
         i, j, k = _from_zero(array[:, :3], source, source.options.get("base", 0), size).T
         return Quadratic(i, j, k, scale * array[:, 3])
     if array.shape != (size, size**2):
-        raise InputError(
-            f"{source} {source.extent}, but must be {size}×{size**2}, or a table of i, j, k, value"
-        )
+        raise InputError(f"{source} {source.extent}, but must be {size}×{size**2}, or a table of i, j, k, value")
     H = sparse.coo_array(array)
     j, k = np.divmod(H.col.astype(np.int64), size)
     return Quadratic(H.row.astype(np.int64), j, k, scale * H.data)
@@ -67,7 +65,5 @@ def _from_zero(indices: Array, source: Source, base: Any, size: int) -> Array:
     first = int(base)
     for index in indices[(indices != np.floor(indices)) | (indices < first) | (indices >= size + first)]:
         advice = "; add `base: 1` if they count from 1" if index == size and not first else ""
-        raise InputError(
-            f"{source} has {index:.15g}, but unknowns run from {first} to {size - 1 + first}{advice}"
-        )
+        raise InputError(f"{source} has {index:.15g}, but unknowns run from {first} to {size - 1 + first}{advice}")
     return indices.astype(np.int64) - first

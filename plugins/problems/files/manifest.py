@@ -42,9 +42,7 @@ def read_manifest(path: Path, train: Mapping[str, Any], test: Mapping[str, Any])
             if key in manifest or not names
         }
     samples = own | {
-        key: _samples(spec, names, f"problem.{key}", Path())
-        for key, spec in (("train", train), ("test", test))
-        if spec
+        key: _samples(spec, names, f"problem.{key}", Path()) for key, spec in (("train", train), ("test", test)) if spec
     }
     with under(path.name):
         for key in ("train", "test"):
@@ -110,9 +108,7 @@ def _streamline(
 ) -> Streamline:
     scalars = ("speed", "diffusion", "length")
     section = keys(section, ("operator", "load", "mass", *scalars), "streamline")
-    operator = sources.matrices(
-        required(section, "operator", "streamline"), "streamline.operator", names, size
-    )
+    operator = sources.matrices(required(section, "operator", "streamline"), "streamline.operator", names, size)
     parts: dict[str, Any] = {
         key: expression(section[key], f"streamline.{key}", names) for key in scalars if key in section
     }
@@ -142,9 +138,7 @@ def _belong(key: str, own: Samples | None, used: Samples, path: Path) -> bool:
         raise InputError(f"{key} needs the samples that they belong to in the manifest itself")
     if np.array_equal(own.values, used.values):
         return True
-    warnings.warn(
-        f"{path.name}: its {key} belong to other samples, so romkit solves the full model", stacklevel=2
-    )
+    warnings.warn(f"{path.name}: its {key} belong to other samples, so romkit solves the full model", stacklevel=2)
     return False
 
 

@@ -29,18 +29,14 @@ def read_mesh(entry: Any, sources: Sources, size: int) -> Mesh:
     if len(points) != size:
         raise InputError(f"mesh ({path.name}) has {len(points)} points, but the operator is {size}×{size}")
     for splits in _SIMPLICES:
-        if parts := [
-            block.data[:, corners] for block in mesh.cells for corners in splits.get(block.type, [])
-        ]:
+        if parts := [block.data[:, corners] for block in mesh.cells for corners in splits.get(block.type, [])]:
             cells = np.concatenate(parts).astype(np.int64)
             break
     else:
         found = ", ".join(sorted({block.type for block in mesh.cells})) or "none"
         raise InputError(f"mesh ({path.name}) needs first-order cells, but has {found}")
     if not np.isfinite(points).all() or ((cells < 0) | (cells >= size)).any():
-        raise InputError(
-            f"mesh ({path.name}) is damaged: a point is not finite, or a cell's corner is missing"
-        )
+        raise InputError(f"mesh ({path.name}) is damaged: a point is not finite, or a cell's corner is missing")
     while points.shape[1] >= cells.shape[1] and not np.ptp(points[:, -1]):  # most formats pad to three axes
         points = points[:, :-1]
     return Mesh(points, cells)

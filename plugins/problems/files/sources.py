@@ -65,9 +65,7 @@ class Sources:
 
     def read(self, entry: Any, key: str, options: Sequence[str] = (), *, vector: bool = False) -> Source:
         """The array that `entry` names: a file's name, or `file`, `variable` and the given `options`."""
-        entry = keys(
-            {"file": entry} if isinstance(entry, str) else entry, ("file", "variable", *options), key
-        )
+        entry = keys({"file": entry} if isinstance(entry, str) else entry, ("file", "variable", *options), key)
         path, variable = self.path(entry, key), str(entry["variable"]) if "variable" in entry else None
         with under(key):
             if (identity := path.absolute()) not in self.opened:
@@ -110,9 +108,7 @@ def listed(entries: Any, key: str) -> list[tuple[str, Any]]:
     """One entry or a list of them, each with its key."""
     if entries == []:
         raise InputError(f"{key} is an empty list")
-    return (
-        [(f"{key}[{i}]", e) for i, e in enumerate(entries)] if isinstance(entries, list) else [(key, entries)]
-    )
+    return [(f"{key}[{i}]", e) for i, e in enumerate(entries)] if isinstance(entries, list) else [(key, entries)]
 
 
 def expression(value: Any, key: str, names: Sequence[str]) -> str:

@@ -32,9 +32,7 @@ def test_a_smooth_state_converges_at_second_order(solve, rates):
     for elements in (32, 64, 128):
         problem = burgers(0.05, elements=elements)
         x = problem.mesh.points[:, 0]
-        later = romkit.Evolution(
-            cole_hopf(x, 0.1, 0.05), 0.5 / elements, 0.25, None, problem.evolution.quadratic
-        )
+        later = romkit.Evolution(cole_hopf(x, 0.1, 0.05), 0.5 / elements, 0.25, None, problem.evolution.quadratic)
         parts = {"mass": problem.mass, "dirichlet": problem.dirichlet, "evolution": later}
         u = solve(romkit.Problem(problem.operator, problem.load, problem.train, problem.test, **parts))
         errors.append(np.abs(u[-1] - cole_hopf(x, 0.35, 0.05)).max())

@@ -192,9 +192,7 @@ FULL = MANIFEST | {
     "snapshots": {"file": "cube.npy", "orientation": "rows"},
     "mesh": "mesh.vtu",
 }
-SCALARS = st.sampled_from(
-    [None, True, 0, -1, 2.5, 1e300, "", "nu", "a\nb", "\0", "f.npy", "H.npz", "cube.npy"]
-)
+SCALARS = st.sampled_from([None, True, 0, -1, 2.5, 1e300, "", "nu", "a\nb", "\0", "f.npy", "H.npz", "cube.npy"])
 VALUES = SCALARS | st.lists(SCALARS, max_size=2) | st.dictionaries(st.sampled_from(["file", "nu"]), SCALARS)
 
 

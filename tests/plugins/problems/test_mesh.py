@@ -87,8 +87,7 @@ def test_supg_calms_the_oscillation_that_gets_a_warning(build, solve):
 def test_the_rules_for_tau_get_the_mean_speed_and_diffusion(build):
     problem = build(cube(2, 8), diffusion="nu * (1 + x)", velocity=["nu", "sin(pi * x) - 1"])
     speed, diffusion = (
-        romkit.Affine.of(value).at(problem.train)
-        for value in (problem.streamline.speed, problem.streamline.diffusion)
+        romkit.Affine.of(value).at(problem.train) for value in (problem.streamline.speed, problem.streamline.diffusion)
     )
     assert (speed**2, diffusion) == pytest.approx((4 + 1.5 - 4 / pi, 3))
     assert build(cube(2, 4), velocity=[]).streamline is None
@@ -96,9 +95,7 @@ def test_the_rules_for_tau_get_the_mean_speed_and_diffusion(build):
 
 def test_a_parameter_may_have_a_keyword_for_its_name(build):
     samples = {"lambda": [4.0]}
-    problem = build(
-        SQUARE_22, diffusion=1, source="-(lambda - x) / (2 * lambda)", train=samples, test=samples
-    )
+    problem = build(SQUARE_22, diffusion=1, source="-(lambda - x) / (2 * lambda)", train=samples, test=samples)
     assert problem.load.at(problem.train).sum() == pytest.approx(-3.5 / 8)
 
 
@@ -181,8 +178,6 @@ def test_the_shipped_mesh_is_found_from_any_directory(tmp_path, monkeypatch):
 
 
 def test_listing_the_problems_loads_no_finite_element_library():
-    modules = ", ".join(
-        f"romkit_plugins.problems.{name}" for name in ("graetz", "front", "mesh", "travelling_wave")
-    )
+    modules = ", ".join(f"romkit_plugins.problems.{name}" for name in ("graetz", "front", "mesh", "travelling_wave"))
     script = f"import sys, {modules}; print(*{{'skfem', 'meshio', 'pymor'}} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == []
