@@ -18,7 +18,7 @@ folder = parser.parse_args().folder
 results = romkit.open_results(folder)  # the swept key problem.velocity is now the dimension `velocity`
 error = results.l2_proj_error.mean("sample", skipna=False)  # a failed sample leaves a gap, not a better mean
 
-plt.rcParams.update({"font.family": "serif", "font.size": 9, "mathtext.fontset": "cm", "pdf.fonttype": 42})
+plt.rcParams.update({"font.family": "STIXGeneral", "mathtext.fontset": "stix", "pdf.fonttype": 42})
 grid = error.plot.line(
     x="modes", hue="closure", col="velocity", yscale="log", marker="o", markersize=3, figsize=(7, 2.4)
 )

@@ -102,9 +102,11 @@ def plot_error_against_key(results: xr.Dataset, key: str, metric: str | None = N
             style.logarithmic(ax, "x", x)
         if not numeric or x.size <= 5:
             ticks = spread(range(x.size), 12)
-            labels = [style.literal(value_label(settings[i].item(0) if numeric else settings[i]), 22) for i in ticks]
+            labels = [style.literal(value_label(settings.tolist()[i]), 26) for i in ticks]
             slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if len("".join(labels)) > 24 else {}
             ax.set_xticks(x[ticks], labels, **slant)
+        if not numeric:
+            ax.set_xlim(-0.4, x.size - 0.6)
         style.title(ax, f"L = {L}")
         ax.set_xlabel(style.literal(key))
     axes[0].set_ylabel(style.literal(metric))

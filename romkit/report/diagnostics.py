@@ -34,7 +34,8 @@ def rate_table(results: xr.Dataset) -> Table:
 def plot_rates(results: xr.Dataset) -> Figure:
     """`l2_proj_error` against `consistency_error`, with a panel and a fitted line for each closure."""
     pairs = _rate_pairs(results)
-    figure, axes = style.panels(len(pairs), 3 if len(pairs) in (5, 6, 9) else 4, 2.5, sharey=True)
+    columns = 3 if len(pairs) in (5, 6, 9) else 4
+    figure, axes = style.panels(len(pairs), columns, 2.5 if len(pairs) > columns else 3.4, sharey=True)
     for (name, (x, y)), ax in zip(pairs.items(), axes, strict=True):
         ax.plot(*_thinned(x, y), **style.closure_style(results, name) | style.POINTS)
         slope, offset, correlation = _power_law(x, y)

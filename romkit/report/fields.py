@@ -45,7 +45,7 @@ def over_time(line: Line, times: Array) -> Canvas:
 
 def side_by_side(canvas: Canvas, label: str, reference: Array, others: dict[str, Array], notes: list[str]) -> Figure:
     """A row with the reference and the others, above a row with their differences from it."""
-    largest = {name: np.fmax.reduce(abs(u - reference), axis=None) for name, u in others.items()}
+    largest = {name: abs(u - reference).max() for name, u in others.items()}
     known = [value for value in largest.values() if value > 0] or [1.0]
     # One bad model must not leave the others' errors all white.
     limit = min(max(known), 3 * float(np.median(known)))
@@ -88,7 +88,7 @@ def strip(plane: Plane, times: Array, trajectories: dict[str, Array], notes: lis
 
 
 def _grid(rows: int, columns: int, aspect: float) -> tuple[Figure, list[list[Axes]]]:
-    side = min(3.0, (style.WIDTH - 1.6) / columns, 3.0 / aspect)
+    side = min(3.0, (style.WIDTH - 1.6) / columns, 2.3 / aspect)
     figure, axes = style.panels(rows * columns, columns, sharex=True, sharey=True)
     figure.set_size_inches(columns * side + 1.6, rows * (side * aspect + 0.2) + 0.7)
     for ax in axes:

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from romkit.errors import InputError, suggestion
+from romkit.results.status import OK
 from romkit.results.sweep import NOT_RUN
 
 T = TypeVar("T")
@@ -64,8 +65,13 @@ def parameters(results: xr.Dataset) -> list[str]:
 
 
 def attempted(results: xr.Dataset) -> xr.DataArray:
-    """False where no closure was asked for an entry, as when the jobs of a sweep differ in their samples."""
-    return (results.status != NOT_RUN).any("closure")
+    """False where no closure was asked for an entry, as when the jobs of a sweep differ in their samples.
+
+    A job that failed has its status at the samples of all jobs, so its neighbours tell which were its own.
+    """
+    missing, axes = results.status == NOT_RUN, ["closure", "modes"]
+    foreign = missing.any(axes) & ~(results.status == OK).any(axes)
+    return ~missing.all("closure") & ~foreign
 
 
 def sample_mean(results: xr.Dataset, metric: str) -> xr.DataArray:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import matplotlib.style
 import xarray as xr
 import yaml
 
@@ -54,7 +55,8 @@ def write_report(path: str | Path) -> Path:
     page = template.render(
         format_version=FORMAT_VERSION,
         title=_title(results, config),
-        facts=_facts(results, run, details),
+        request=_request(results),
+        sizes=_sizes(run, details),
         overview=_rendered(sections.overview(results)),
         note=note,
         run=_rendered(sections.of_one_run(run, details)),
@@ -73,25 +75,29 @@ def _title(results: xr.Dataset, config: dict[str, Any]) -> str:
     return f"{kind}: {name}" if name else kind
 
 
-def _facts(results: xr.Dataset, run: xr.Dataset, details: xr.Dataset) -> dict[str, str]:
-    """What was run."""
+def _request(results: xr.Dataset) -> dict[str, str]:
+    """What was asked for, which holds for every job of a sweep."""
     overrides = json.loads(results.attrs.get("overrides", "{}"))
     keys = json.loads(results.attrs.get("swept", "{}"))
-    facts = {
-        "set": " ".join(f"{key}={_as_typed(value)}" for key, value in overrides.items()),
+    return {
+        "settings": " ".join(f"{key}={_as_typed(value)}" for key, value in overrides.items()),
         "swept": "; ".join(f"{keys[dim]} = {listing(results[dim].values.tolist())}" for dim in swept(results)),
         "closures": ", ".join(closure_label(results, name) for name in results.closure.values.tolist()),
         "modes": f"L = {ranges(results.modes.values.tolist())}",
     }
-    if "full_solution" in details:
-        facts["modes"] += f" of d = {details.sizes['mode']}, for {details.sizes['node']:,} unknowns"
-    if "train" in details:
-        train = {name: details.train.sel(parameter=name) for name in parameters(run) if name in details.parameter}
+
+
+def _sizes(run: xr.Dataset, details: xr.Dataset) -> dict[str, str]:
+    """The problem and its samples, which may differ from one point of a sweep to the next."""
+    facts = {}
+    if details:
+        train = {name: details.train.sel(parameter=name) for name in parameters(run)}
+        facts["basis"] = f"d = {details.sizes['mode']} modes, for {details.sizes['node']:,} unknowns"
         facts["training"] = _samples(details.sizes["train_sample"], train)
     facts["test"] = _samples(run.sizes["sample"], {name: run[name] for name in parameters(run)})
     if "time" in run.dims:
         facts["time"] = f"{run.sizes['time']} times, from {float(run.time[0]):g} to {float(run.time[-1]):g}"
-    return {name: text for name, text in facts.items() if text}
+    return facts
 
 
 def _as_typed(value: Any) -> str:
@@ -99,15 +105,14 @@ def _as_typed(value: Any) -> str:
 
 
 def _samples(count: int, columns: dict[str, xr.DataArray]) -> str:
-    spans = [
-        f"{name} = {low:.4g}" if low == high else f"{name} from {low:.4g} to {high:.4g}"
-        for name, values in columns.items()
-        if values.notnull().any()
-        for low, high in [(float(values.min()), float(values.max()))]
-    ]
-    return "; ".join([f"{count} sample{'s' * (count != 1)}", *spans])
+    parts = [f"{count} sample{'s' * (count != 1)}"]
+    for name, values in columns.items():
+        low, high = float(values.min()), float(values.max())
+        parts.append(f"{name} = {low:.4g}" if low == high else f"{name} from {low:.4g} to {high:.4g}")
+    return "; ".join(parts)
 
 
+@matplotlib.style.context("default")  # the page looks the same whatever matplotlibrc says
 def _rendered(parts: Iterable[sections.Section]) -> list[dict[str, Any]]:
     rendered = []
     for section in parts:

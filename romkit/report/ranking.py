@@ -17,7 +17,7 @@ from romkit.report.measures import (
     swept,
 )
 from romkit.report.table import Cell, Table
-from romkit.results.jobs import OK
+from romkit.results.status import OK
 
 
 def ranking_table(results: xr.Dataset, metric: str | None = None) -> Table:

@@ -9,8 +9,9 @@ import numpy as np
 import xarray as xr
 
 from romkit.errors import InputError
-from romkit.report.measures import attempted, spread, swept
-from romkit.results.jobs import OK, Job, find_jobs
+from romkit.report.measures import attempted, has, parameters, spread, swept
+from romkit.results.jobs import Job, find_jobs
+from romkit.results.status import OK
 from romkit.results.sweep import open_details
 
 
@@ -37,6 +38,10 @@ def representative(folder: Path, sweep: xr.Dataset) -> Representative:
     results = sweep.sel(point, drop=True)
     if attempted(results).any():
         results = results.isel(sample=attempted(results).any("modes").values)
+    # The problem at another point may have other parameters, or depend on time.
+    results = results.drop_vars([name for name in parameters(results) if not has(results, name)])
+    if not any(has(results, str(name)) for name in results if "time" in results[name].dims):
+        results = results.drop_dims("time", errors="ignore")
 
     keys = json.loads(sweep.attrs["swept"])
     jobs = [

@@ -81,7 +81,8 @@ def panels(count: int, columns: int, height: float = 3.3, **shared: Any) -> tupl
         ax.spines[["top", "right"]].set_visible(False)
         ax.grid(color="#dde1e6", linewidth=0.5)
         ax.set_axisbelow(True)
-        ax.tick_params(labelsize=8.5)
+        ax.tick_params(labelsize=8.5, labelfontfamily=_fonts())
+        ax.locator_params(axis="x", nbins=5)
         for label in (ax.xaxis.label, ax.yaxis.label):
             label.set_fontsize(9.5)
     for spare in range(count, len(axes)):
@@ -119,7 +120,7 @@ def with_legend(figure: Figure) -> Figure:
         loc="outside right upper" if beside else "outside lower center",
         ncols=columns,
         frameon=False,
-        fontsize=8.5,
+        prop={"size": 8.5, "family": _fonts()},
         columnspacing=1.2,
     )
     for text, label in zip(legend.get_texts(), entries, strict=True):
@@ -160,7 +161,12 @@ def whole_numbers(axis: Axis) -> None:
     axis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
 
 
-def _power(value: float, _: int | None) -> str:
+def _fonts() -> list[str]:
+    """The user's, and then one that comes with matplotlib and has the superscripts which theirs may lack."""
+    return [*matplotlib.rcParams["font.family"], "DejaVu Sans"]
+
+
+def _power(value: float, _: float) -> str:
     """Such as 2×10⁻⁵. Matplotlib's own labels go through mathtext, which takes most of a figure's time."""
     mantissa, exponent = f"{value:.2e}".split("e")
     factor = "" if float(mantissa) == 1 else f"{float(mantissa):g}×"

@@ -182,3 +182,10 @@ def test_names_are_drawn_as_typed(make_results):
 def test_extreme_errors_display_in_a_notebook(make_results, errors):
     figure = report.plot_error_against_modes(make_results({"a": np.c_[errors]}))
     assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_font_without_superscripts_loses_no_label(make_details):
+    with matplotlib.rc_context({"font.family": "STIXGeneral"}):
+        details = make_details(np.ones(2), {"a": 1}).assign(spectrum=("mode", [1, 1e-4, 1e-8]))
+        report.plot_spectrum(details).savefig(io.BytesIO(), format="pdf")

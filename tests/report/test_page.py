@@ -9,14 +9,16 @@ from html import unescape
 from math import nan
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pytest
 
 import romkit
 from romkit import report
 from romkit.report.representative import representative
-from romkit.results.jobs import OK, Job
+from romkit.results.jobs import Job
 from romkit.results.netcdf import RESULTS, write_results
+from romkit.results.status import OK
 
 MARKUP = '<img src=x onerror="document.title=1">'
 NAMES = [MARKUP, "_a$b$|c", "=1+1"]
@@ -100,7 +102,8 @@ def test_the_example_draws_a_panel_for_each_velocity(tmp_path, add_job, monkeypa
     for velocity in (200, 400):
         add_job({"problem.velocity": velocity}, {"a": [[velocity, 3 * velocity], [1, 1]], "b": 2 * [[1, 1]]})
     monkeypatch.setattr(sys, "argv", ["sweep_figure.py", str(tmp_path)])
-    script = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "sweep_figure.py"))
+    with matplotlib.rc_context({"backend": "agg"}):
+        script = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "sweep_figure.py"))
     assert [ax.lines[0].get_ydata()[0] for ax in script["grid"].axs.flat] == [400, 800]
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
 

@@ -61,6 +61,13 @@ def test_samples_of_other_jobs_are_no_failures(make_results):
         report.failure_table(sweep)
 
 
+def test_a_failed_job_does_not_blank_its_neighbours(make_results):
+    results = make_results({"a": [[2, nan]], "crashed": [[nan, nan]]}, status=NOT_RUN)
+    results["status"] = results.status.where(results.closure == "a", "the job failed")
+    assert report.error_table(results).rows == [["a", 2]]
+    assert report.failure_table(results).rows == [["the job failed", 1, "crashed", "1"]]
+
+
 def test_failures_and_choices_are_grouped(make_results):
     results = make_results({"a": [[nan], [nan], [1], [nan]], "b": [[1], [nan], [1], [1]]})
     assert report.failure_table(results).rows == [["singular", 4, "a, b", "1–2, 4"]]
