@@ -89,7 +89,7 @@ class Offline:
             basis=self.modes_as_fields(kept),
             lifting=problem.lifting,
             mesh=problem.mesh,
-            residual=reduction.residual if times is None else None,
+            residual=(lambda: reduction.residual) if times is None else None,
             horizon=None if times is None else reduction.horizon(times, modes),
         )
 

@@ -53,7 +53,9 @@ class Outcome:
         """‖u − u_FOM‖ for the fields u with coefficients `a`, in any number of modes up to d."""
         k = a.shape[-1]
         inside, beyond = self.truth[..., :k] - a, self.truth[..., k:]
-        return np.sqrt(np.vecdot(inside, inside) + np.vecdot(beyond, beyond) + self._test.remainder**2)
+        reduction = self._scales.reduction
+        remainder = reduction.shared("test remainder", lambda: reduction.remainder(self._solutions, self.truth))
+        return np.sqrt(np.vecdot(inside, inside) + np.vecdot(beyond, beyond) + remainder**2)
 
     @property
     def fields(self) -> Array:
@@ -96,7 +98,7 @@ class Outcome:
         """
         if self._test.times is None:
             return self.model.consistency(self.samples, self.truth, self.a)
-        reduced = Projection(self.samples, self._test.times, self.a, self._test.remainder)
+        reduced = Projection(self.samples, self._test.times, self.a)
         ansatz = self.model.closure_in_time(*rows(reduced))
         if ansatz is None:
             return None

@@ -103,7 +103,7 @@ class Neighbours:
         train, more = self._train, self._in_box(unit)
         a = np.concatenate([self.interpolant.values, self.interpolant.solve(more)])
         samples = Samples(more.names, np.vstack([train.samples.values, more.values]))
-        return Projection(samples, train.times, a, np.zeros(a.shape[:2]))
+        return Projection(samples, train.times, a)
 
     def _left_out_error(self, coordinates: Coordinates) -> float:
         count = len(self._train.samples)

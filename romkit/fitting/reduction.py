@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from romkit.algebra.affine import Affine
-from romkit.algebra.arrays import Array, Matrix, blocks, read_only
+from romkit.algebra.arrays import Array, blocks, read_only
 from romkit.algebra.coordinates import Coordinates
 from romkit.algebra.samples import Samples
 from romkit.basis import Basis
@@ -32,26 +32,14 @@ BLOW_UP = 1e3
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """Full solutions in a basis: coefficients `a` (n, d) or (n, times, d), and the norms of what is left."""
+    """Full solutions in a basis: the coefficients `a` are (n, d), or (n, times, d)."""
 
     samples: Samples
     times: Array | None
     a: Array
-    remainder: Array
-
-    @classmethod
-    def of(cls, samples: Samples, times: Array | None, solutions: Array, vectors: Array, M: Matrix) -> Projection:
-        states = solutions.reshape(-1, solutions.shape[-1])
-        a, remainder = np.empty((len(states), vectors.shape[1])), np.empty(len(states))
-        for rows in blocks(*states.shape):
-            a[rows] = (M @ states[rows].T).T @ vectors
-            rest = states[rows].T - vectors @ a[rows].T
-            remainder[rows] = np.sqrt(np.abs(np.einsum("ij,ij->j", rest, M @ rest)))
-        shape = solutions.shape[:-1]
-        return cls(samples, times, read_only(a.reshape(*shape, -1)), read_only(remainder.reshape(shape)))
 
     def __getitem__(self, rows: Any) -> Projection:
-        return Projection(self.samples[rows], self.times, self.a[rows], self.remainder[rows])
+        return Projection(self.samples[rows], self.times, self.a[rows])
 
 
 class Reduction:
@@ -79,7 +67,16 @@ class Reduction:
         self._shared: dict[object, Any] = {}
 
     def project(self, samples: Samples, times: Array | None, solutions: Array) -> Projection:
-        return Projection.of(samples, times, solutions, self.basis.vectors, self._space.M)
+        states, V, M = solutions.reshape(-1, solutions.shape[-1]), self.basis.vectors, self._space.M
+        a = np.vstack([(M @ states[rows].T).T @ V for rows in blocks(*states.shape)])
+        return Projection(samples, times, read_only(a.reshape(*solutions.shape[:-1], self.d)))
+
+    def remainder(self, solutions: Array, a: Array) -> Array:
+        """The norms of what the basis misses of some solutions. Pythagoras would lose half of their digits."""
+        states, a = solutions.reshape(-1, solutions.shape[-1]), a.reshape(-1, self.d)
+        rests = (states[rows].T - self.basis.vectors @ a[rows].T for rows in blocks(*states.shape))
+        squares = np.concatenate([np.einsum("ij,ij->j", rest, self._space.M @ rest) for rest in rests])
+        return np.sqrt(np.abs(squares)).reshape(solutions.shape[:-1])
 
     def shared(self, key: object, compute: Callable[[], T]) -> T:
         """`compute()`, done once for this basis."""
@@ -116,7 +113,7 @@ class Reduction:
     def folds(self) -> list[tuple[Reduction, Projection]]:
         """For each fold, a basis that is rebuilt without some samples, and those samples in that basis."""
         train = self.train
-        spanned = train.remainder.max() <= SPANNED * np.linalg.norm(train.a, axis=-1).max()
+        spanned = self.remainder(self._snapshots, train.a).max() <= SPANNED * np.linalg.norm(train.a, axis=-1).max()
         states, parent = (train.a, self) if spanned else (self._snapshots, None)
         result = []
         for out in folds.held_out(self.coordinates(train.samples)):

@@ -80,8 +80,8 @@ class Scales:
 
     @cached_property
     def streamline(self) -> Streamline | None:
-        terms, L = self.reduction.operators.streamline, slice(self.modes)
-        return terms and map_streamline(terms, lambda A: A[L, L], lambda b: b[L])
+        L = slice(self.modes)
+        return map_streamline(self.reduction.operators.streamline(), lambda A: A[L, L], lambda b: b[L])
 
     def closure_in_time(self, solutions: Projection) -> Array:
         """What the full right-hand side has beyond Galerkin's, in each step of each trajectory.

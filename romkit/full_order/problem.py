@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from romkit.algebra.affine import Affine
-from romkit.algebra.arrays import Array, Matrix, real
+from romkit.algebra.arrays import Array, Matrix, read_only, real
 from romkit.algebra.samples import TIME, Samples
 from romkit.errors import InputError, suggestion
 from romkit.full_order.evolution import Evolution
@@ -116,10 +117,10 @@ class Problem:
         """N, with the Dirichlet nodes."""
         return self.operator.shape[0]
 
-    @property
+    @cached_property
     def free(self) -> Array:
         """The unknowns that no Dirichlet value fixes."""
-        return np.delete(np.arange(self.size), self.dirichlet.nodes)
+        return read_only(np.delete(np.arange(self.size), self.dirichlet.nodes))
 
     @property
     def lifting(self) -> Array:

@@ -1,8 +1,10 @@
 """Full solutions at many samples: computed, taken from the cache, or given by the user."""
 
 import warnings
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +16,7 @@ from romkit.errors import InputError
 from romkit.full_order.cache import Cache
 from romkit.full_order.evolution import midpoints
 from romkit.full_order.problem import Problem
-from romkit.full_order.solvers import factorise
+from romkit.full_order.solvers import affine_solver
 from romkit.full_order.stepping import trajectory
 from romkit.full_order.system import System
 from romkit.progress import progress
@@ -35,21 +37,21 @@ def solve_full(system: System, samples: Samples, times: Array | None, folder: Pa
     if np.prod(shape, dtype=float) > MAX_VALUES:
         raise InputError(f"full solutions of shape {shape} are past the limit of {MAX_VALUES:,} values")
     solutions = np.empty(shape)
+    solve = _steady_solver(system) if times is None else partial(trajectory, system, times=times)
     cache = None if folder is None else Cache(folder, system, times)
 
     def fill(index: int) -> None:
         sample = samples[index]
         solution = cache.load(sample) if cache else None
         if solution is None:
-            solution = _solve(system, sample, times)
+            solution = _checked(solve, sample)
             if cache:
                 cache.store(sample, solution)
         solutions[index] = solution
 
     with ExitStack() as stack:
-        done = map(fill, range(len(samples)))
-        if max(term.nnz for term in system.A.terms.values()) > PARALLEL_NONZEROS:
-            done = _pool(stack).map(fill, range(len(samples)))  # type: ignore[assignment]
+        large = max(term.nnz for term in system.A.terms.values()) > PARALLEL_NONZEROS
+        done = _pool(stack).map(fill, range(len(samples))) if large else map(fill, range(len(samples)))
         for _ in progress(done, "full solves", len(samples)):
             pass
     return solutions
@@ -73,16 +75,17 @@ def given_solutions(problem: Problem, system: System, solutions: Array, samples:
     return solutions
 
 
-def _solve(system: System, sample: Samples, times: Array | None) -> Array:
+def _steady_solver(system: System) -> Callable[[Samples], Array]:
+    solve = affine_solver(system.A)
+    return lambda sample: solve(sample, system.b(sample)[0])
+
+
+def _checked(solve: Callable[[Samples], Array], sample: Samples) -> Array:
     try:
         with np.errstate(all="ignore"):
-            if times is None:
-                solution = factorise(system.A.at(sample))(system.b.at(sample))
-            else:
-                solution = trajectory(system, sample, times)
+            solution = solve(sample)
     except LinAlgError as error:
-        fault = "is singular" if times is None else "cannot be solved"
-        raise InputError(f"the full model {fault} at {sample.label(0)}: {error}") from None
+        raise InputError(f"the full model is singular at {sample.label(0)}: {error}") from None
     if not np.isfinite(solution).all():
         raise InputError(f"the full model's solution is not finite at {sample.label(0)}")
     return solution

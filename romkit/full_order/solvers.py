@@ -1,13 +1,15 @@
 """Sparse direct solvers, picked from a matrix's structure."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import LinAlgError, lapack
 
+from romkit.algebra.affine import Affine
 from romkit.algebra.arrays import Array, Matrix
+from romkit.algebra.samples import Samples
 from romkit.errors import InputError
 
 Solve = Callable[[Array], Array]
@@ -32,25 +34,42 @@ def factorise(matrix: Matrix, *, checked: bool = True) -> Solve:
     """
     A = sparse.csr_array(matrix)
     A.sum_duplicates()
-    filled = np.diff(A.indptr)
-    if not filled.all():
+    if not np.diff(A.indptr).all():
         raise LinAlgError("a row is empty")
-    rows = np.arange(A.shape[0])
-    below = max(0, int((rows - A.indices[A.indptr[:-1]]).max()))
-    above = max(0, int((A.indices[A.indptr[1:] - 1] - rows).max()))
+    below, above = _bandwidths(A)
     banded = max(below, above) <= MAX_BANDWIDTH
     solve = _banded(A, below, above) if banded else _superlu(A, pivoting=not checked)
     if not checked:
         return solve
     row_size = np.add.reduceat(np.abs(A.data), A.indptr[:-1])
-    probe = row_size * _noise(len(rows))
+    probe = row_size * _noise(A.shape[0])
     x = solve(probe)
     if not banded and not (np.abs(A @ x - probe) <= BACKWARD_ERROR * row_size * np.abs(x).max()).all():
         del solve  # so that only one factorisation is held at a time
         solve = _superlu(A, pivoting=True)
         x = solve(probe)
-    if not np.abs(x).max() < SINGULAR:
-        raise LinAlgError("it is singular to working precision")
+    _require_regular(x)
+    return solve
+
+
+def affine_solver(A: Affine) -> Callable[[Samples, Array], Array]:
+    """The function (sample, b) ↦ A(μ)⁻¹ b, which raises as `factorise` does.
+
+    A tridiagonal sum is formed on its diagonals, since building a sparse matrix would cost more than its solve.
+    """
+    if A.shape[0] < 3 or max(max(_bandwidths(term)) for term in A.terms.values()) > 1:
+        return lambda sample, b: factorise(A.at(sample))(b)
+    bands = A.map(lambda term: np.array([np.r_[0, term.diagonal(-1)], term.diagonal(), np.r_[term.diagonal(1), 0]]))
+
+    def solve(sample: Samples, b: Array) -> Array:
+        (rows,) = bands(sample)
+        sides = np.array([b, np.abs(rows).sum(axis=0) * _noise(len(b))]).T
+        *_, x, zero_pivot = lapack.dgtsv(rows[0, 1:], rows[1], rows[2, :-1], sides, True, True, True, True)
+        if zero_pivot:
+            raise LinAlgError("a pivot is zero")
+        _require_regular(x[:, 1])
+        return x[:, 0]
+
     return solve
 
 
@@ -77,6 +96,18 @@ def require_inner_product(M: Matrix, label: str) -> None:
         raise InputError(f"{label} is not symmetric positive definite: an eigenvalue is zero or negative")
 
 
+def _bandwidths(A: Matrix) -> tuple[int, int]:
+    """How far a CSR matrix's entries lie below and above its diagonal."""
+    offsets = A.indices - np.repeat(np.arange(A.shape[0], dtype=A.indices.dtype), np.diff(A.indptr))
+    return -int(offsets.min(initial=0)), int(offsets.max(initial=0))
+
+
+def _require_regular(probed: Array) -> None:
+    """`probed` is A⁻¹ times noise of the size of A's rows, so its size estimates the condition number."""
+    if not np.abs(probed).max() < SINGULAR:
+        raise LinAlgError("it is singular to working precision")
+
+
 @lru_cache(maxsize=1)
 def _noise(size: int) -> Array:
     return np.random.default_rng(0).uniform(-1, 1, size)
@@ -84,17 +115,17 @@ def _noise(size: int) -> Array:
 
 def _banded(A: Matrix, below: int, above: int) -> Solve:
     if below == above == 1 and A.shape[0] > 2:
-        *factors, info = lapack.dgttrf(A.diagonal(-1), A.diagonal(), A.diagonal(1))
-        solve = lambda b: lapack.dgttrs(*factors, b)[0]  # noqa: E731
+        *factors, zero_pivot = lapack.dgttrf(A.diagonal(-1), A.diagonal(), A.diagonal(1))
+        substitute = partial(lapack.dgttrs, *factors)
     else:
         rows = np.repeat(np.arange(A.shape[0]), np.diff(A.indptr))
         bands = np.zeros((2 * below + above + 1, A.shape[0]), order="F")
         bands[below + above + rows - A.indices, A.indices] = A.data
-        lu, pivots, info = lapack.dgbtrf(bands, below, above, overwrite_ab=True)
-        solve = lambda b: lapack.dgbtrs(lu, below, above, b, pivots)[0]  # noqa: E731
-    if info:
+        lu, pivots, zero_pivot = lapack.dgbtrf(bands, below, above, overwrite_ab=True)
+        substitute = partial(lapack.dgbtrs, lu, below, above, ipiv=pivots)
+    if zero_pivot:
         raise LinAlgError("a pivot is zero")
-    return solve
+    return lambda b: substitute(b)[0]
 
 
 def _superlu(A: Matrix, *, pivoting: bool) -> Solve:

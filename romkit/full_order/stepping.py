@@ -1,11 +1,11 @@
 """Crank–Nicolson for the full model."""
 
 import numpy as np
-from scipy.linalg import LinAlgError
 
 from romkit.algebra.affine import Affine
 from romkit.algebra.arrays import Array
 from romkit.algebra.samples import Samples
+from romkit.errors import InputError
 from romkit.full_order.evolution import midpoints
 from romkit.full_order.solvers import factorise
 from romkit.full_order.system import System
@@ -45,6 +45,6 @@ def trajectory(system: System, sample: Samples, times: Array) -> Array:
                     solve = factorise(implicit + H.jacobian(m), checked=False)
                 last = size
             else:
-                raise LinAlgError(f"Newton's method fails at t={times[step]:g}; try a smaller time step")
+                raise InputError(f"the full model diverges at {sample.label(0)}, t={times[step]:g}; try a smaller step")
         states[step] = u = 2 * m - u
     return states

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from scipy import sparse
@@ -16,12 +17,15 @@ from romkit.full_order.problem import Problem, Streamline
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """A u = b, or M u′ + A u + H(u, u) = b from `initial`. M is the inner product in either case."""
+    """A u = b, or M u′ + A u + H(u, u) = b from `initial`. M is the inner product in either case.
+
+    Only SUPG needs the streamline terms, so `streamline` is a function that makes them when first called.
+    """
 
     A: Affine
     b: Affine
     M: Matrix
-    streamline: Streamline | None = None
+    streamline: Callable[[], Streamline | None]
     H: Quadratic | None = None
     initial: Affine | None = None
 
@@ -34,7 +38,7 @@ class System:
         def vector(b: Affine) -> Affine:
             return b.map(lambda term: read_only(term @ vectors))
 
-        streamline = self.streamline and map_streamline(self.streamline, matrix, vector)
+        streamline = cache(lambda: map_streamline(self.streamline(), matrix, vector))
         initial = self.initial and vector(self.initial.map(self.M.dot))
         identity = sparse.eye_array(vectors.shape[1], format="csr")
         return System(matrix(self.A), vector(self.b), identity, streamline, initial=initial)
@@ -62,17 +66,21 @@ def lift(problem: Problem) -> System:
             H = evolution.quadratic.restricted(free, problem.size)
             if g.any():
                 A, b = A + evolution.quadratic.jacobian(g), b - evolution.quadratic(g)[free]
-    if terms := problem.streamline:
-        terms = replace(terms, load=load(terms.load, terms.operator))
-        terms = map_streamline(terms, lambda A: A.map(matrix), lambda b: b)
-    return System(A.map(matrix), b, matrix(problem.mass), terms, H, initial)
+
+    @cache
+    def streamline() -> Streamline | None:
+        terms = problem.streamline
+        lifted = terms and replace(terms, load=load(terms.load, terms.operator))
+        return map_streamline(lifted, lambda A: A.map(matrix), lambda b: b)
+
+    return System(A.map(matrix), b, matrix(problem.mass), streamline, H, initial)
 
 
 def map_streamline(
-    terms: Streamline, matrix: Callable[[Affine], Affine], vector: Callable[[Affine], Affine]
-) -> Streamline:
+    terms: Streamline | None, matrix: Callable[[Affine], Affine], vector: Callable[[Affine], Affine]
+) -> Streamline | None:
     """The streamline terms, with one function applied to their matrices and another to their load."""
-    return replace(
+    return terms and replace(
         terms,
         operator=matrix(terms.operator),
         load=terms.load and vector(terms.load),

@@ -10,11 +10,18 @@ from scipy.linalg.lapack import dgesv
 
 from romkit.algebra import expressions
 from romkit.algebra.affine import Affine
-from romkit.algebra.arrays import Array, blocks
-from romkit.algebra.batched import solve_each
+from romkit.algebra.arrays import BLOCK, Array, blocks
+from romkit.algebra.batched import eliminate, solve_each
 from romkit.algebra.polynomial import Polynomial
 from romkit.algebra.samples import Samples
 from romkit.models.model import Ansatz, Model
+
+FEW = 100
+MANY_MODES = 12
+"""LAPACK is the faster for up to FEW × L samples, and past MANY_MODES. Between them, `eliminate` is."""
+
+CHUNK = 4096
+"""Samples that are solved at a time, so that their matrices stay in the processor's cache."""
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -34,17 +41,22 @@ class LinearModel(Model):
         vars(self).update(A=A, b=b, a_S=a_S, ansatz=ansatz)
 
     def solve(self, samples: Samples) -> Array:
-        (L,) = self.b.shape
-        a = np.empty((len(samples), L))
-        for rows in blocks(len(samples), L * L + len(self.A.terms)):
-            chunk = samples if rows.stop - rows.start >= len(samples) else samples[rows]
-            a[rows] = solve_each(self.A(chunk), self.b(chunk))
+        n, (L,) = len(samples), self.b.shape
+        if n <= FEW * L:
+            return solve_each(self.A(samples), self.b(samples))
+        system, a = self._augmented, np.empty((n, L))
+        for rows in blocks(n, max(L * (L + 1), len(system.terms), BLOCK // CHUNK)):
+            chunk = samples[rows]
+            if L > MANY_MODES:
+                a[rows] = solve_each(self.A(chunk), self.b(chunk))
+            else:
+                a[rows] = eliminate((system.stack.T @ system.coefficients(chunk).T).reshape(L, L + 1, -1)).T
         return a
 
     def solve_one(self, values: Mapping[str, float]) -> Array:
-        coefficients, stack, L = self._augmented
-        system = np.dot([theta(values) for theta in coefficients], stack).reshape(L + 1, L)
-        *_, a, singular = dgesv(system[:L].T, system[L], 1, 1)
+        coefficients, L = self._coefficients
+        system = np.dot([theta(values) for theta in coefficients], self._augmented.stack).reshape(L, L + 1)
+        _, _, a, singular = dgesv(system[:, :L], system[:, L])
         return np.full(L, np.nan) if singular else a
 
     def subscales(self, samples: Samples, a_L: Array) -> Array | None:
@@ -54,12 +66,14 @@ class LinearModel(Model):
         return self.ansatz(samples, a, a_L) if self.ansatz else None
 
     @cached_property
-    def _augmented(self) -> tuple[list[expressions.Function], Array, int]:
-        """[A b] as one sum in LAPACK's column order, since each call to numpy costs as much as the solve."""
+    def _augmented(self) -> Affine:
+        """[A b] as one flat sum, since each call to numpy costs as much as a small solve."""
         (L,) = self.b.shape
-        system = self.A.map(lambda A: np.r_[A.T.ravel(), np.zeros(L)])
-        system += self.b.map(lambda b: np.r_[np.zeros(L * L), b])
-        return [expressions.product(factors) for factors in system.terms], system.stack, L
+        return (self.A @ np.eye(L, L + 1) + self.b[:, None] @ np.eye(L + 1)[L:]).map(np.ravel)
+
+    @cached_property
+    def _coefficients(self) -> tuple[list[expressions.Function], int]:
+        return [expressions.product(factors) for factors in self._augmented.terms], self.b.shape[0]
 
 
 def square_system(A: Any, b: Any) -> tuple[Affine, Affine]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -46,7 +47,7 @@ class ReducedModel:
     basis: Array  # (L, N), or (d, N) if the model predicts sub-scales; zero at Dirichlet nodes
     lifting: Array
     mesh: Mesh | None
-    residual: Residual | None
+    residual: Residual | Callable[[], Residual] | None  # it costs a factorisation, so a fresh model defers it
     horizon: Horizon | None
 
     @property
@@ -93,10 +94,10 @@ class ReducedModel:
 
     def error_estimate(self, /, **parameters: Any) -> Array:
         """An estimate (…) of ‖u_L − u_FOM‖ from the residual. It is not a bound."""
-        if self.residual is None:
+        if self._residual is None:
             raise InputError("only a steady model has an error estimate")
         samples, shape = self._samples(parameters)
-        return self.residual.error_estimate(samples, self.model.solve(samples)).reshape(shape)[()]
+        return self._residual.error_estimate(samples, self.model.solve(samples)).reshape(shape)[()]
 
     def until(self, end: float) -> ReducedModel:
         """The same model in time, run to another end."""
@@ -106,10 +107,15 @@ class ReducedModel:
 
     def save(self, path: str | Path) -> None:
         """Write one NetCDF file, which `load_model` opens."""
-        write_tree(Path(path), self, _CLASSES, {"closure": self.closure, "modes": self.modes})
+        whole = replace(self, residual=self._residual)
+        write_tree(Path(path), whole, _CLASSES, {"closure": self.closure, "modes": self.modes})
 
     def __repr__(self) -> str:
         return f"<{self.closure} model of {', '.join(self.parameters)}: L={self.modes}, N={len(self.lifting)}>"
+
+    @property
+    def _residual(self) -> Residual | None:
+        return self.residual() if callable(self.residual) else self.residual
 
     @cached_property
     def _ranges(self) -> dict[str, tuple[float, float, str]]:
