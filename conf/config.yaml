@@ -33,6 +33,7 @@ hydra:
       romkit: a workbench for closure models of reduced order models
 
         romkit [KEY=VALUE ...]          compare closures, and write results.nc
+        romkit FILE.yaml [KEY=VALUE]    the same, with keys from a file
         romkit -m KEY=A,B ...           sweep; add hydra/launcher=joblib to use all cores
         romkit report DIR               write an HTML page for a run or a sweep
         romkit predict MODEL mu=0.5     evaluate a saved model, and write its fields
@@ -49,4 +50,5 @@ hydra:
       $APP_CONFIG_GROUPS
       == Keys (KEY=VALUE) ==
       $CONFIG
-      --config-dir DIR adds your own configs. --hydra-help lists Hydra's other flags.
+      --cfg job prints the config of a command line. --config-dir DIR adds your own configs.
+      --hydra-help lists Hydra's other flags.

@@ -1,8 +1,10 @@
 """The contract of `hookspecs.py` as checks. `romkit check` runs them, and so do our tests on every built-in."""
 
 import copy
+import traceback
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import FrozenInstanceError, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -44,14 +46,24 @@ def check(kind: str, plugin: Any) -> Steps:
     try:
         with np.errstate(all="ignore"):
             yield from checks[kind](plugin)
-    except Exception as error:
-        if "read-only" in str(error):
-            yield UNCHANGED, "it writes to an array that it was given; change a copy"
+    except (Exception, SystemExit) as error:
+        if "read-only" in str(error) or isinstance(error, FrozenInstanceError):
+            yield UNCHANGED, f"it writes to what it was given{_where(error, plugin)}; change a copy"
         else:
-            yield "runs", describe(error)
+            yield "runs", describe(error) + _where(error, plugin)
     else:
         # The inputs are read-only arrays, so a write to one has raised by now.
         yield _unless(repr(before) == repr(registry.options(plugin)), UNCHANGED, "it changes its own options")
+
+
+def _where(error: BaseException, plugin: Any) -> str:
+    """The last line of the plugin's own module that the error passed through."""
+    places = [
+        f" ({Path(frame.f_code.co_filename).name}, line {line})"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__") == type(plugin).__module__
+    ]
+    return "".join(places[-1:])
 
 
 def _unless(holds: Any, title: str, advice: str) -> tuple[str, str | None]:
@@ -82,27 +94,24 @@ def _closure(plugin: Any) -> Steps:
     reasons = []
     for kind, in_time in (("steady", False), ("in time", True)):
         offline = _small_offline(in_time=in_time)
-        samples, times, fit = (
-            offline.problem.test,
-            offline.problem.test_times,
-            Fit().resolved(offline.problem),
-        )
+        samples, times = offline.problem.test, offline.problem.test_times
+        fit = Fit().resolved(offline.problem)
+        before = _operators(offline)
         try:
             model, again = (offline.fit(plugin, MODES, fit).model for _ in range(2))
         except NotApplicable as reason:
             reasons.append(f"{kind}: {reason}")
             continue
+        if not np.array_equal(before, _operators(offline)):
+            yield f"{kind}: {UNCHANGED}", "it changes data.A or data.b, which other closures share; change a copy"
         a = predict(model, offline.reduction, MODES, samples, times)
         advice = "the solution is NaN on a mild problem; is the matrix singular?"
         yield _unless(np.isfinite(a).all(), f"{kind}: gives finite solutions of the right shape", advice)
         singles = [predict(model, offline.reduction, MODES, samples[k], times)[0] for k in range(len(samples))]
         advice = "the answer at one sample must not depend on the others in the batch"
         yield _unless(_close(a, np.array(singles)), f"{kind}: a batch equals single solves", advice)
-        yield _unless(
-            _close(a, predict(again, offline.reduction, MODES, samples, times)),
-            f"{kind}: is deterministic",
-            RANDOM,
-        )
+        repeated = predict(again, offline.reduction, MODES, samples, times)
+        yield _unless(_close(a, repeated), f"{kind}: is deterministic", RANDOM)
     if len(reasons) == 2:
         yield "applies to a test problem", "; ".join(reasons)
 
@@ -119,12 +128,17 @@ def _metric(plugin: Any) -> Steps:
         outcome = Outcome(offline.problem, model, a, scales, test, offline.test_solutions)
         values, again = outcome.measured(plugin), outcome.measured(plugin)
         if values is not None and again is not None:
-            yield _unless(
-                np.isfinite(values).all(),
-                f"{kind}: gives a finite value for each sample",
-                "return None, not NaN",
-            )
+            advice = "return None, not NaN"
+            yield _unless(np.isfinite(values).all(), f"{kind}: gives a finite value for each sample", advice)
             yield _unless(np.array_equal(values, again, equal_nan=True), f"{kind}: is deterministic", RANDOM)
+
+
+def _operators(offline: Offline) -> Array:
+    """Every block of A and b at the training samples, as the next closure would find them."""
+    scales = Scales.of(offline.reduction, MODES)
+    A, b = scales.A, scales.b
+    blocks = A.LL, A.LS, A.SL, A.SS, A.whole, b.L, b.S, b.whole
+    return np.concatenate([block(offline.problem.train).ravel() for block in blocks])
 
 
 def _close(a: Array, b: Array) -> bool:

@@ -1,5 +1,6 @@
 """A progress bar for long work, shown only on a terminal."""
 
+import multiprocessing
 import sys
 from collections.abc import Iterable
 from typing import TypeVar
@@ -8,7 +9,8 @@ T = TypeVar("T")
 
 
 def progress(items: Iterable[T], label: str, total: int) -> Iterable[T]:
-    if not sys.stderr.isatty():
+    """The items, counted on stderr. Parallel workers show nothing, as their bars would overwrite each other."""
+    if not sys.stderr.isatty() or multiprocessing.parent_process():
         return items
     from tqdm import tqdm
 

@@ -13,7 +13,7 @@ COMMANDS = {"check": "check", "plugins": "listing", "predict": "predict", "repor
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command line, and return its exit status: 2 for bad input, 1 for failed jobs or checks."""
+    """Run the command line, and return its exit status: 2 for bad input, 1 for a failed run, job or check."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     module = "launch"
     try:
@@ -28,7 +28,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (InputError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        print("error:", *str(error).splitlines(), file=sys.stderr)
         return 2
+    except SystemExit as stop:  # after --help, or with the message of a failed run
+        if isinstance(stop.code, int | None):
+            return stop.code or 0
+        print(stop.code, file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         return 130

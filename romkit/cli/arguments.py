@@ -1,77 +1,92 @@
 """Command lines as people type them, made into what Hydra accepts."""
 
+import argparse
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, QuotedString
 from hydra.errors import HydraException
 
+from romkit.discovery import HOOKS
 from romkit.errors import InputError
 
+GROUPS = (*HOOKS, "experiment")
+"""The keys that choose a config."""
+
 _OVERRIDE = re.compile(r"[+~]{0,2}[\w./@-]+=.*|~[\w./@-]+", re.DOTALL)
-_FOLDER_FLAGS = ("--config-dir", "-cd", "--config-path", "-cp")
 
 
-@dataclass(frozen=True)
-class CommandLine:
-    """Hydra wants every flag before the first override, and quotes around a path with accents or brackets."""
+class Parser(argparse.ArgumentParser):
+    """Its errors are one line, as all of ours are."""
 
-    flags: list[str]
-    overrides: list[str]
-
-    @classmethod
-    def parse(cls, arguments: Sequence[str]) -> "CommandLine":
-        flags: list[str] = []
-        overrides = []
-        for argument in arguments:
-            if argument.startswith("--"):
-                flags += argument.split("=", 1)
-            elif (
-                (flags and flags[-1] in _FOLDER_FLAGS) or argument.startswith("-") or not _OVERRIDE.fullmatch(argument)
-            ):
-                flags.append(argument)
-            else:
-                overrides.append(_quoted(re.sub(r"^\+experiment=", "experiment=", argument)))
-        for index, flag in enumerate(flags[:-1]):
-            if flag in _FOLDER_FLAGS:  # Hydra would look beside its caller, in romkit's own package
-                flags[index + 1] = str(Path(flags[index + 1]).resolve())
-        return cls(flags, overrides)
-
-    def flag(self, *names: str) -> str | None:
-        """The value after one of these flags."""
-        pairs = zip(self.flags, self.flags[1:], strict=False)
-        return next((value for flag, value in pairs if flag in names), None)
-
-    def values(self, key: str) -> list[Any]:
-        """Everything that the overrides give for `key`, with lists and sweeps flattened."""
-        found = []
-        for override in map(_parse, self.overrides):
-            if override.key_or_group == key:
-                swept = override.is_discrete_sweep()
-                for value in map(_plain, override.sweep_iterator() if swept else [override.value()]):
-                    found += value if isinstance(value, list) else [value]
-        return found
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see {self.prog} --help")
 
 
-def settings(overrides: Sequence[str]) -> dict[str, Any]:
-    """Each override's key and value. A sweep such as `a=1,2` gives a list."""
-    return {
-        override.key_or_group: _plain(
-            list(override.sweep_iterator()) if override.is_sweep_override() else override.value()
-        )
-        for override in map(_parse, overrides)
-    }
+def overrides(arguments: Sequence[str]) -> list[str]:
+    """The arguments, with the quotes that Hydra wants around a path with accents or brackets."""
+    _require_overrides(arguments)
+    arguments = [re.sub(rf"^\++(?=({'|'.join(GROUPS)})=)", "", argument) for argument in arguments]
+    for argument in arguments:
+        key, _, text = argument.partition("=")
+        if not key.isascii():
+            raise InputError(f"Hydra takes only ASCII keys on the command line; set {key} in a config file")
+        if key in GROUPS and not text.startswith("glob("):
+            override = _parse(_quoted(argument))
+            for choice in override.sweep_iterator() if override.is_discrete_sweep() else [override.value()]:
+                require_choice(key, _plain(choice))
+    return list(map(_quoted, arguments))
+
+
+def require_choice(group: str, choice: Any) -> None:
+    """Hydra's own messages for these do not name the key."""
+    several = group not in ("problem", "basis")
+    if not all(isinstance(name, str) for name in (choice if several and isinstance(choice, list) else [choice])):
+        found = "null" if choice is None else choice
+        raise InputError(f"{group} takes {'a name or a list of names' if several else 'one name'}, but is {found}")
+
+
+def settings(arguments: Sequence[str]) -> dict[str, Any]:
+    """Each argument's key and value. A sweep such as `a=1,2` gives a list, and a key may have any letters."""
+    _require_overrides(arguments)
+    pairs = (argument.partition("=") for argument in arguments)
+    return {key.lstrip("+~"): _value(key, text) for key, _, text in pairs}
+
+
+def values(arguments: Sequence[str], key: str) -> list[Any]:
+    """Everything that the arguments give for one key, with lists and sweeps flattened."""
+    return flattened(settings([a for a in arguments if a.lstrip("+").startswith(f"{key}=")]).get(key))
+
+
+def flattened(value: Any) -> list[Any]:
+    if isinstance(value, list):
+        return [item for part in value for item in flattened(part)]
+    return [] if value is None else [value]
+
+
+def _require_overrides(arguments: Sequence[str]) -> None:
+    for before, argument in zip(["", *arguments], arguments, strict=False):
+        if not _OVERRIDE.fullmatch(argument):
+            advice = f"; if it belongs to '{before}', put quotes around both" if before else ""
+            raise InputError(f"'{argument}' is not KEY=VALUE{advice}")
+
+
+def _value(key: str, text: str) -> Any:
+    try:
+        override = _parse(_quoted(f"key={text}"))
+        return _plain(list(override.sweep_iterator()) if override.is_sweep_override() else override.value())
+    except (InputError, HydraException):
+        raise InputError(f"cannot read the value of {key}: {text}") from None
 
 
 def _parse(override: str) -> Override:
     try:
         return OverridesParser.create().parse_override(override)
     except HydraException as error:
-        raise InputError(f"cannot read '{override}': {str(error).splitlines()[0]}") from None
+        cause = str(error).splitlines()[0].rpartition("': ")[2]
+        raise InputError(f"cannot read '{override}': {cause}") from None
 
 
 def _plain(value: Any) -> Any:
@@ -83,15 +98,28 @@ def _plain(value: Any) -> Any:
 
 
 def _quoted(override: str) -> str:
-    """The override as it is if Hydra can read it, or else with each item of its value in quotes."""
+    """The override as it is if Hydra can read it, or else with quotes around the items that it cannot."""
     try:
         _parse(override)
     except InputError:
         key, _, value = override.partition("=")
-        listed = value.startswith("[") and value.endswith("]")
-        items = (value[1:-1] if listed else value).split(",")
-        if any(item.strip().startswith(("[", "{", "'", '"')) for item in items):
+        if any(value.count(a) != value.count(b) for a, b in ("[]", "{}")):
             raise
-        value = ",".join("'" + item.strip().replace("'", "\\'") + "'" for item in items)
-        return f"{key}=[{value}]" if listed else f"{key}={value}"
+        if re.match(r"""(range|glob|choice|interval)\(|["'{]""", value):
+            raise
+        return f"{key}={_quoted_items(value)}"
     return override
+
+
+def _quoted_items(value: str) -> str:
+    """`[é.py,b.py],c.py` has three items. Brackets that open in the middle of an item are part of its name."""
+    items = re.split(r",(?![^()]*\))", value)
+    for index, item in enumerate(map(str.strip, items)):
+        opening = len(item) - len(item.lstrip("["))
+        closing = max(0, item.count("]") - item.count("[") + opening)
+        closing = min(closing, len(item) - len(item.rstrip("]")))
+        name = item[opening : len(item) - closing]
+        if not re.fullmatch(r"""[\w./+-]*|'.*'|".*\"""", name, re.ASCII):
+            name = "'" + name.replace("'", "\\'") + "'"
+        items[index] = "[" * opening + name + "]" * closing
+    return ",".join(items)

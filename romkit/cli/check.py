@@ -1,36 +1,44 @@
 """`romkit check NAME`."""
 
-import argparse
+from typing import Any
+
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
 
 from romkit import registry
 from romkit.checks import check
-from romkit.cli.arguments import CommandLine, settings
+from romkit.cli import options
+from romkit.cli.arguments import Parser, flattened, settings
+from romkit.cli.messages import one_line
 from romkit.errors import InputError, suggestion
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser("romkit check", description="Test a plugin against its contract.")
+    parser = Parser("romkit check", description="Test a plugin against its contract.")
     parser.add_argument("name", metavar="NAME", help="a problem, basis, closure or metric")
-    parser.add_argument("settings", nargs="*", metavar="KEY=VALUE", help="its options, or plugin_files=[FILE,...]")
-    line = CommandLine.parse(arguments)
-    name = parser.parse_args([*line.flags, *line.overrides]).name
-    registry.add_files(line.values("plugin_files"))
-    kinds = [kind for kind in registry.HOOKS if name in registry.plugins(kind)]
-    if not kinds:
-        known = [other for kind in registry.HOOKS for other in registry.plugins(kind)]
-        raise InputError(f"unknown plugin '{name}'; {suggestion(name, known)}")
-    failed = False
-    for kind in kinds:
-        options: dict[str, object] = {}
-        for key, value in settings(line.overrides).items():
-            *parents, last = key.removeprefix(f"{kind}.").removeprefix(f"{name}.").split(".")
-            if last != "plugin_files":
-                nested = options
-                for parent in parents:
-                    nested = nested.setdefault(parent, {})  # type: ignore[assignment]
-                nested[last] = value
-        print(f"{kind} {name}")
-        for title, fault in check(kind, registry.create(kind, name, **options)):
-            print(f"  FAILED  {title}: {fault}" if fault else f"  ok      {title}")
-            failed |= bool(fault)
+    parser.add_argument("keys", nargs="*", default=[], metavar="KEY=VALUE", help="its options, or plugin_files=[FILE]")
+    line = parser.parse_args(sorted(arguments, key=lambda argument: "=" in argument))
+    name, values = line.name, settings(line.keys)
+    with registry.files_loaded(map(str, flattened(values.pop("plugin_files", None)))):
+        plugins = {kind: _create(kind, name, values) for kind in registry.HOOKS if name in registry.plugins(kind)}
+        if not plugins:
+            known = [other for kind in registry.HOOKS for other in registry.plugins(kind)]
+            raise InputError(f"unknown plugin '{name}'; {suggestion(name, known)}")
+        failed = False
+        for kind, plugin in plugins.items():
+            print(f"{kind} {name}")
+            for title, fault in check(kind, plugin):
+                print(f"  FAILED  {title}: {fault}" if fault else f"  ok      {title}")
+                failed |= bool(fault)
     return int(failed)
+
+
+def _create(kind: str, name: str, values: dict[str, Any]) -> Any:
+    """An option's key may be as in a run, or short: `closure.eddy.strength` or `strength`."""
+    node = options.node(name, registry.find(kind, name).cls)
+    try:
+        for key, value in values.items():
+            OmegaConf.update(node, key.removeprefix(f"{options.prefix(kind, name)}."), value)
+        return options.create(kind, name, OmegaConf.to_container(node, resolve=True))
+    except OmegaConfBaseException as error:
+        raise InputError(one_line(error)) from None

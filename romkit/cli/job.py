@@ -1,19 +1,23 @@
 """One job: from a composed config to results.nc."""
 
 import logging
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, chdir, nullcontext
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
-from hydra.utils import to_absolute_path
 from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
 
 from romkit import registry
+from romkit.cli import options
 from romkit.cli.arguments import settings
-from romkit.cli.configs import as_list
+from romkit.cli.configs import KEYS
 from romkit.cli.console import plain_warnings
+from romkit.cli.isolation import isolated
+from romkit.cli.messages import one_line
 from romkit.cli.published import compare_with_published
 from romkit.cli.summary import summary
 from romkit.comparison import Comparison, requested_modes
@@ -26,36 +30,55 @@ from romkit.results.jobs import Job
 from romkit.results.netcdf import RESULTS, write_results
 from romkit.results.status import OK
 
+logger = logging.getLogger("romkit")
 
-def run_job(config: DictConfig, sweep_began: str) -> None:
-    """Run one config. In a sweep a failure is recorded and not raised, so that it stops no other job."""
-    hydra = HydraConfig.get()
-    folder, overrides = Path(hydra.runtime.output_dir), settings(hydra.overrides.task)
-    if hydra.mode != RunMode.MULTIRUN:
-        _run(config, folder, overrides)
-        return
-    job = Job(folder, overrides, sweep_began)
-    job.save()
+
+@dataclass
+class Launch:
+    """What the jobs of one command share. Launchers copy it to their workers, which have loaded no plugin file."""
+
+    began: str
+    plugin_files: list[Path]
+    error: BaseException | None = None
+
+    def run(self, config: DictConfig) -> None:
+        """Hydra's task. It raises nothing: Hydra would add a line to the message, and cut a sweep's summary short."""
+        hydra = HydraConfig.get()
+        folder = Path(hydra.runtime.output_dir)
+        overrides = settings(cast(list[str], OmegaConf.to_container(hydra.overrides.task, resolve=False)))
+        with chdir(hydra.runtime.cwd), registry.files_loaded(self.plugin_files):
+            if hydra.mode == RunMode.MULTIRUN:
+                job = Job(folder, overrides, self.began)
+                job.save()
+                if death := isolated(lambda: _run_in_sweep(config, job, hydra.launcher)):
+                    job.ended(f"the job failed: its process {death}").save()
+                return
+            try:
+                _run(config, folder, overrides)
+            except (InputError, OSError) as error:
+                self.error = error
+            except (Exception, SystemExit) as error:
+                logger.exception("the run failed")
+                self.error = SystemExit(f"error: {describe(error)}; the traceback is in {folder / hydra.job.name}.log")
+
+
+def _run_in_sweep(config: DictConfig, job: Job, launcher: DictConfig) -> None:
     try:
-        with plain_warnings(), _thread_limit(hydra.launcher):
-            _run(config, folder, overrides)
+        with plain_warnings(), _thread_limit(launcher):
+            _run(config, job.folder, job.overrides, heading=f"\n== {job.label} ==\n")
     except (Exception, SystemExit) as error:
-        logging.getLogger("romkit").exception("the job failed")
+        logger.exception("the job failed")
         job.ended(f"the job failed: {describe(error)}").save()
     else:
         job.ended(OK).save()
 
 
-def _run(composed: DictConfig, folder: Path, overrides: dict[str, Any]) -> None:
-    for key in OmegaConf.missing_keys(composed):
-        raise InputError(f"{key} is required; give it as {key}=VALUE")
-    config: Any = OmegaConf.to_container(composed, resolve=True)
-    registry.add_files(to_absolute_path(str(file)) for file in as_list(config["plugin_files"]))
+def _run(composed: DictConfig, folder: Path, overrides: dict[str, Any], heading: str = "") -> None:
+    config = _resolved(composed)
     closures, metrics = (_selected(kind, config[kind]) for kind in ("closure", "metric"))
-    fit = Fit(**config["fit"])
-    modes = requested_modes(config["modes"])
-    basis, problem = (_chosen(kind, config[kind]) for kind in ("basis", "problem"))
-    offline = Offline(problem, basis, to_absolute_path(config["cache_dir"]) if config["cache"] else None)
+    fit, modes = Fit(**config["fit"]), requested_modes(config["modes"])
+    basis, problem = (_chosen(kind, composed[kind], config[kind]) for kind in ("basis", "problem"))
+    offline = Offline(problem, basis, Path(config["cache_dir"]).expanduser() if config["cache"] else None)
     comparison = Comparison(offline, fit, closures, modes, metrics)
     results = results_dataset(comparison, config, overrides)
     write_results(folder / RESULTS, results, details_dataset(comparison))
@@ -65,19 +88,30 @@ def _run(composed: DictConfig, folder: Path, overrides: dict[str, Any]) -> None:
         text = compare_with_published(comparison, results, config["published"], folder)
     else:
         text = summary(results)
-    print(f"{text}\n\nResults: {folder / RESULTS}", flush=True)
+    print(f"{heading}{text}\n\nResults: {folder / RESULTS}\n", end="", flush=True)  # one write: jobs share a terminal
 
 
-def _chosen(kind: str, options: Any) -> Any:
-    if not isinstance(options, dict):
-        raise InputError(f"the key {kind} holds options; choose a {kind} on the command line or in a defaults list")
-    return registry.create(kind, HydraConfig.get().runtime.choices[kind], **options)
+def _resolved(composed: DictConfig) -> Any:
+    try:
+        config: Any = OmegaConf.to_container(composed, resolve=True)
+        missing = sorted(OmegaConf.missing_keys(composed))
+    except OmegaConfBaseException as error:
+        raise InputError(one_line(error)) from None
+    missing += [key for key in KEYS if key not in config]
+    if missing:
+        raise InputError(f"{missing[0]} is required; give it as {missing[0]}=VALUE")
+    return config
+
+
+def _chosen(kind: str, node: Any, values: Any) -> Any:
+    name = options.plugin_name(node)
+    if name is None:
+        raise InputError(f"{kind} takes one of {', '.join(registry.plugins(kind))}")
+    return options.create(kind, name, values)
 
 
 def _selected(kind: str, chosen: Any) -> dict[str, Any]:
-    """The plugins of a group. A user's config may also name them outright, as in `closure: r1a`."""
-    options = chosen if isinstance(chosen, dict) else dict.fromkeys(as_list(chosen))
-    return registry.named(kind, {name: registry.create(kind, name, **(options[name] or {})) for name in options})
+    return registry.named(kind, {name: options.create(kind, name, values) for name, values in (chosen or {}).items()})
 
 
 def _thread_limit(launcher: DictConfig) -> AbstractContextManager[Any]:

@@ -1,12 +1,11 @@
 """`romkit predict MODEL …`."""
 
-import argparse
 from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
-from romkit.cli.arguments import CommandLine, settings
+from romkit.cli.arguments import Parser, settings
 from romkit.cli.console import figure, table
 from romkit.full_order.sampling import make_samples
 from romkit.models.reduced import load_model
@@ -16,19 +15,16 @@ ROWS_SHOWN = 20
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser("romkit predict", description="Evaluate a saved model, and write its fields.")
+    parser = Parser("romkit predict", description="Evaluate a saved model, and write its fields.")
     parser.add_argument("model", metavar="MODEL", type=Path, help="a file that save_models=true wrote")
-    parser.add_argument("samples", nargs="*", metavar="NAME=VALUE", help="mu=0.5, mu=[1,2] or file=samples.csv")
+    parser.add_argument("samples", nargs="*", default=[], metavar="NAME=VALUE", help="mu=0.5, mu=[1,2], file=a.csv")
     parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="by default a new folder in outputs/")
     parser.add_argument("--subscales", action="store_true", help="add the predicted sub-scales to the fields")
     parser.add_argument("--until", type=float, metavar="T", help="the end time, for a model in time")
     options = parser.parse_intermixed_args(arguments)
-    line = CommandLine.parse(options.samples)
-    if line.flags:
-        parser.error(f"'{line.flags[0]}' is not NAME=VALUE")
     model = load_model(options.model)
     model = model if options.until is None else model.until(options.until)
-    samples = make_samples(settings(line.overrides), model.parameters, key="predict")
+    samples = make_samples(settings(options.samples), model.parameters, key="predict")
     dataset = prediction(model, samples, subscales=options.subscales)
     folder = options.output or Path(f"outputs/{datetime.now():%Y-%m-%d/%H-%M-%S-%f}")
     written = write_prediction(folder, dataset, model.mesh, samples)

@@ -1,11 +1,12 @@
 """`romkit report DIR`."""
 
-import argparse
 from pathlib import Path
+
+from romkit.cli.arguments import Parser
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser("romkit report", description="Write an HTML page, and its tables beside it.")
+    parser = Parser("romkit report", description="Write an HTML page, and its tables beside it.")
     parser.add_argument("folder", metavar="DIR", type=Path, help="the folder of a run or of a sweep")
     folder = parser.parse_args(arguments).folder
     from romkit.report import write_report

@@ -8,7 +8,7 @@ from hydra.experimental.callback import Callback
 from omegaconf import DictConfig
 
 from romkit.errors import InputError, describe
-from romkit.results.jobs import find_jobs
+from romkit.results.jobs import recorded_jobs
 from romkit.results.status import OK
 
 
@@ -23,15 +23,16 @@ class Watch(Callback):
 
 def summarise(folder: Path, began: str, launcher_error: Exception | None) -> int:
     """Print how the jobs ended, and return the exit status."""
-    jobs = [job for job in find_jobs(folder) if job.sweep == began]
-    if not jobs and not launcher_error:
+    jobs = [job for job in recorded_jobs(folder) if job.sweep == began]
+    if not jobs and isinstance(launcher_error, AssertionError | None):  # submitit asserts that it has a job
         raise InputError("the sweep selects no job; check its globs and ranges")
+    if not jobs and launcher_error:
+        raise InputError(f"hydra/launcher started no job: {describe(launcher_error)}")
     failed = [job for job in jobs if job.status != OK]
     print(f"\n{len(jobs) - len(failed)} of {len(jobs)} jobs finished. Results: {folder}", flush=True)
     for job in failed:
-        overrides = " ".join(f"{key}={value}" for key, value in job.overrides.items())
-        print(f"failed: job {job.folder.name} ({overrides}): {job.status}", file=sys.stderr)
+        print(f"{job.label}: {job.status}", file=sys.stderr)
     if launcher_error:
         reason = describe(launcher_error)
-        print(f"failed: the launcher stopped, and some jobs may not have started: {reason}", file=sys.stderr)
+        print(f"the launcher stopped waiting, and other jobs may yet run: {reason}", file=sys.stderr)
     return 1 if failed or launcher_error else 0

@@ -46,7 +46,7 @@ class Cache:
     def store(self, sample: Samples, solution: Array) -> None:
         path = self._path(sample)
         try:
-            with replacing(path) as draft, draft.open("wb") as file:
+            with replacing(path, durable=False) as draft, draft.open("wb") as file:  # `load` notices any damage
                 np.savez(file, format_version=FORMAT_VERSION, key=path.stem, solution=solution)
         except OSError as error:
             warnings.warn(f"cannot write to the cache in {self._folder}: {error.strerror}", stacklevel=1)

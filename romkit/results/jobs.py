@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import json
+import warnings
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from romkit.atomic import replacing
-from romkit.errors import InputError
+from romkit.errors import describe
 from romkit.results.netcdf import RESULTS, read_results, require_version
 from romkit.results.status import OK
 
@@ -25,6 +27,11 @@ class Job:
     sweep: str = ""
     status: str = "the job did not finish"
 
+    @property
+    def label(self) -> str:
+        line = " ".join(f"{key}={_as_typed(value)}" for key, value in self.overrides.items())
+        return f"job {self.folder.name} ({line})"
+
     def save(self) -> None:
         record = {"format_version": FORMAT_VERSION, **asdict(self)}
         del record["folder"]
@@ -35,25 +42,43 @@ class Job:
         return replace(self, status=status)
 
 
+def _as_typed(value: Any) -> str:
+    """An override's value as it is written on the command line, such as `[0.5,2]` or `null`."""
+    if isinstance(value, list):
+        return f"[{','.join(map(_as_typed, value))}]"
+    if isinstance(value, dict):
+        return "{" + ",".join(f"{key}:{_as_typed(item)}" for key, item in value.items()) + "}"
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def recorded_jobs(path: Path) -> list[Job]:
+    """Every job below a folder that has a record, of whichever sweep."""
+    return _in_order(filter(None, map(_read, path.rglob(RECORD))))
+
+
 def find_jobs(path: Path) -> list[Job]:
-    """The jobs below a folder. Where a sweep has reused the folder of an older one, only the newer is taken."""
-    jobs = [_read(record) for record in path.rglob(RECORD)]
-    newest: dict[Path, str] = {}
-    for job in jobs:
-        newest[job.folder.parent] = max(job.sweep, newest.get(job.folder.parent, ""))
-    known = {job.folder for job in jobs}
-    jobs = [job for job in jobs if job.sweep == newest[job.folder.parent]]
-    jobs += [_single_run(file) for file in path.rglob(RESULTS) if file.parent not in known]
+    """The jobs and single runs below a folder. Where a sweep has reused a folder, only the newest is taken."""
+    jobs = recorded_jobs(path)
+    newest = {job.folder.parent: job.sweep for job in sorted(jobs, key=lambda job: job.sweep)}
+    known = {*newest, *(job.folder for job in jobs)}
+    runs = [_single_run(file) for file in path.rglob(RESULTS) if file.parent not in known]
+    return _in_order([*(job for job in jobs if job.sweep == newest[job.folder.parent]), *runs])
+
+
+def _in_order(jobs: Iterable[Job]) -> list[Job]:
     return sorted(jobs, key=lambda job: (len(str(job.folder)), job.folder))  # so that 10 follows 9
 
 
-def _read(path: Path) -> Job:
+def _read(path: Path) -> Job | None:
+    """None if it is damaged. The job's results then count as a single run's, since they have its overrides too."""
     try:
         record = json.loads(path.read_text(encoding="utf-8"))
-        require_version(record, FORMAT_VERSION, path)
-        return Job(path.parent, record["overrides"], record["sweep"], record["status"])
-    except (OSError, KeyError, AttributeError, UnicodeError, json.JSONDecodeError) as error:
-        raise InputError(f"{path} is not a job's record: {error}") from None
+        job = Job(path.parent, dict(record["overrides"]), record["sweep"], record["status"])
+    except (OSError, KeyError, TypeError, ValueError) as error:
+        warnings.warn(f"{path} is not a job's record: {describe(error)}", stacklevel=1)
+        return None
+    require_version(record, FORMAT_VERSION, path)
+    return job
 
 
 def _single_run(file: Path) -> Job:
