@@ -46,6 +46,7 @@ class ConvectionDiffusion1D:
             streamline=romkit.Streamline(romkit.Affine({c**2: S}), speed=abs(c), diffusion="mu"),
             mesh=interval.mesh,
             exact=lambda mu: exact_solution(interval.x, mu, c),
+            name="convection_diffusion_1d",
         )
 
     def _warn_if_unresolved(self, mu: float) -> None:

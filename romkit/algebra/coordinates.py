@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,10 @@ class Coordinates:
             values = np.asarray(samples.evaluate((raised,)))
             expressions.append(f"({raised} - {(values.max() + values.min()) / 2}) / {np.ptp(values) / 2}")
         return cls(names, tuple(expressions))
+
+    def stretched(self, factors: Iterable[float]) -> Coordinates:
+        pairs = zip(factors, self.expressions, strict=True)
+        return Coordinates(self.names, tuple(text if k == 1 else f"{k} * {text}" for k, text in pairs))
 
     def __call__(self, samples: Samples) -> Array:
         """The coordinates (n, p)."""

@@ -5,6 +5,9 @@ import numpy as np
 from romkit.algebra.arrays import Array
 
 INNER_FOLDS = 4
+GRID_VALUES = 3
+"""A parameter with fewer values cannot spare one."""
+
 SAMPLES_FOR_ONE = 16
 """A fold holds out one sample for every so many, and at least one."""
 
@@ -23,14 +26,24 @@ def held_out(x: Array) -> list[Array]:
         return []
     points, copies = np.unique(x, axis=0, return_inverse=True)
     size = max(1, len(points) // SAMPLES_FOR_ONE)
-    distance = np.linalg.norm(points, axis=1)
-    unused = np.arange(len(points)) != central(points)
-    folds = []
+    distance, centre = np.linalg.norm(points, axis=1), central(points)
+    unused = np.arange(len(points)) != centre
+    folds: list[Array] = []
+
+    def hold_out(order: Array, coordinate: Array) -> None:
+        """The first unused points. On a grid their whole lines go, or a twin that stays would give the answer."""
+        fold = np.isin(np.arange(len(points)), order[unused[order]][:size])
+        unused[fold] = False
+        if len(np.unique(coordinate)) >= GRID_VALUES:
+            fold |= np.isin(coordinate, coordinate[fold]) & (coordinate != coordinate[centre])
+        if fold.any() and not any((fold == other).all() for other in folds):
+            folds.append(fold)
+
     for coordinate in (*points.T, *-points.T):
-        order = np.lexsort((-distance, coordinate))  # on a grid, corners first
-        folds.append(order[unused[order]][:size])
-        unused[folds[-1]] = False
-    order = distance.argsort(kind="stable")
-    inner = order[unused[order]][: INNER_FOLDS * size]
-    folds += [inner[start::INNER_FOLDS] for start in range(INNER_FOLDS)]
-    return [np.isin(copies.ravel(), fold) for fold in folds if len(fold)]
+        hold_out(np.lexsort((-distance, coordinate)), coordinate)
+    by_fineness = sorted(points.T, key=lambda coordinate: -len(np.unique(coordinate)))
+    for start in range(INNER_FOLDS):
+        coordinate = by_fineness[start % len(by_fineness)]
+        order = np.lexsort((distance, coordinate == coordinate[centre]))
+        hold_out(np.r_[order[start::INNER_FOLDS], order] if size > 1 else order, coordinate)
+    return [fold[copies.ravel()] for fold in folds]

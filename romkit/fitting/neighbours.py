@@ -69,6 +69,14 @@ class Neighbours:
         """The box's lowest and highest corner, where a model must still not blow up."""
         return self._in_box(np.outer([0, 1], np.ones(len(self._varied))))
 
+    @cached_property
+    def unexplored(self) -> Samples:
+        """A training sample with the parameters that never vary a little lower, and a little higher."""
+        first = self._train.samples[0]
+        fixed = np.array([name not in self._varied for name in first.names], bool)
+        factors = np.where(fixed, np.array([[1 / WIDEST_MARGIN], [WIDEST_MARGIN]]), 1)
+        return Samples(first.names, (first.values * factors)[: 2 * fixed.any()])
+
     @property
     def _train(self) -> Projection:
         return self.scales.reduction.train

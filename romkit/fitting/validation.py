@@ -25,12 +25,18 @@ RIDGES = (np.inf, *(10 ** -np.arange(1, 10.1, 0.5)).tolist())
 SUBSCALES_KEPT = 3
 """A fold has fewer modes. It gives up large scales before it goes below this many sub-scales."""
 
+ROUND_OFF = 1e-13
+"""Relative to the snapshots. Errors below it are all alike."""
+
 TIE = 1 + 1e-6
 SLACK_IN_TIME = 1.2
 """In time, the strongest ridge within this factor of the best score wins."""
 
 GROWTH = 1.5
 """A model in time is unstable if it grows this much past both the training states and Galerkin's model."""
+
+FRAGILE = 30
+"""The factor on the score of a model that is unstable only once a parameter that was never varied moves."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,7 @@ def validate(closure: Any, scales: Scales, base: Truncation, until: Array | None
 
 
 def _held_out_errors(closure: Any, scales: Scales, candidates: Sequence[Truncation]) -> Array:
+    """The geometric mean over the folds. Their errors differ by orders, so the worst would rule a plain mean."""
     subscales = min(SUBSCALES_KEPT, scales.reduction.d - scales.modes)
     found = []
     for fold, held_out in scales.reduction.folds:
@@ -61,7 +68,9 @@ def _held_out_errors(closure: Any, scales: Scales, candidates: Sequence[Truncati
         found.append(errors(_models(closure, Scales.of(fold, modes), candidates), fold, modes, held_out).mean(axis=1))
         if np.isinf(found[-1]).all():
             break
-    return np.mean(found, axis=0) if found else np.full(len(candidates), np.inf)
+    if not found:
+        return np.full(len(candidates), np.inf)
+    return np.exp(np.log(np.add(found, ROUND_OFF * np.abs(scales.a.L).max())).mean(axis=0))
 
 
 def _errors_in_time(closure: Any, scales: Scales, candidates: Sequence[Truncation], until: Array) -> Array:
@@ -76,17 +85,19 @@ def _errors_in_time(closure: Any, scales: Scales, candidates: Sequence[Truncatio
     models = [model if isinstance(model, QuadraticModel) else None for model in _models(closure, scales, candidates)]
     if not any(models):
         return np.full(len(candidates), np.inf)
-    samples = Samples(truth.samples.names, np.vstack([truth.samples.values, neighbours.corners.values]))
+    guarded = np.vstack([truth.samples.values, neighbours.corners.values])
+    samples = Samples(truth.samples.names, np.vstack([guarded, neighbours.unexplored.values]))
     steps = truth.a.shape[1]
-    times = until if len(until) > steps else truth.times
-    a = predict_all([QuadraticModel(scales.rhs.L), *models], reduction, L, samples, times)
-    galerkin, *peaks = np.sqrt(np.vecdot(a, a).max(axis=(1, 2)))
-    stable = np.array(peaks) <= GROWTH * np.fmax(galerkin, np.linalg.norm(truth.a, axis=-1).max())
+    a = predict_all(
+        [QuadraticModel(scales.rhs.L), *models], reduction, L, samples, max(until, truth.times, key=np.size)
+    )
+    peaks = np.sqrt(np.vecdot(a, a).max(axis=2))
+    bounded = peaks[1:] <= GROWTH * np.fmax.reduce(peaks[0], initial=np.linalg.norm(truth.a, axis=-1).max())
     if neighbours.reliable or not reduction.folds:
         scores = distances(a[1:, : len(truth.samples), :steps], truth.a[..., :L]).mean(axis=1)
     else:
         scores = _held_out_errors(closure, scales, candidates)
-    return np.where(stable, scores, np.inf)
+    return np.where(bounded[:, : len(guarded)].all(axis=1), scores * np.where(bounded.all(axis=1), 1, FRAGILE), np.inf)
 
 
 def _models(closure: Any, scales: Scales, candidates: Sequence[Truncation]) -> list[Model | None]:

@@ -75,6 +75,8 @@ def results_dataset(
         "d": comparison.offline.reduction.d,
         "unknowns": problem.size,
     }
+    if problem.evolution:
+        attributes["training_end"] = problem.evolution.end
     return xr.Dataset(data, coords, attributes)
 
 
