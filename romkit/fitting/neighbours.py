@@ -22,8 +22,11 @@ POWERS = (1.0, 0.5, LOGARITHM)
 WIDEST_MARGIN = 1.5
 """The box reaches a quarter of the logarithmic range past each end, but no further than this factor."""
 
-TRUST = 10
-"""How many times better than Galerkin's model the interpolation must be, to serve as data."""
+TRUST = 2
+"""How many times better than Galerkin's model the interpolation must be, to serve as data.
+
+It need not be many, since the test lacks the central trajectory and so overstates the error.
+"""
 
 
 @dataclass(frozen=True, eq=False)

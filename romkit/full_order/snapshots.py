@@ -30,6 +30,8 @@ MAX_VALUES = 2**32
 RESIDUAL_TOLERANCE = 1e-5
 """The backward error above which given solutions do not solve the equations: single precision passes."""
 
+ROUND_OFF = np.finfo(float).eps / RESIDUAL_TOLERANCE
+
 
 def solve_full(system: System, samples: Samples, times: Array | None, folder: Path | None) -> Array:
     """The solutions (n, N) or (n, times, N), through the cache in `folder` if there is one."""
@@ -105,14 +107,15 @@ def _pool(stack: ExitStack) -> ThreadPoolExecutor:
 def _backward_error(system: System, sample: Samples, u: Array, step: float | None) -> float:
     """The residual, relative to the terms that cancel in it.
 
-    A fine mesh makes those terms large, so the residual is also tested against u, where round-off averages out
-    and a wrong coefficient does not.
+    A fine mesh makes those terms large, so the residual is also tested against u, which sees a wrong
+    coefficient but not the rounding of u.
     """
     A = system.A.at(sample)
     if step is None:
         b = system.b.at(sample)
         residual, size = b - A @ u, abs(A) @ np.abs(u) + np.abs(b)
-        along_u = np.abs(u @ residual) / ((np.abs(u @ b) + np.linalg.norm(u * size)) or 1)
+        weight = np.abs(u) @ (np.abs(b) + np.abs(u @ A) + ROUND_OFF * size)
+        along_u = np.abs(u @ residual) / (weight or 1)
         return float(max(np.abs(residual).max() / (size.max() or 1), along_u))
     b, states = system.b(sample.at_times(step * np.arange(0.5, len(u) - 1))), midpoints(u)
     residual = b - np.diff(u, axis=0) @ system.M / step - states @ A.T

@@ -148,6 +148,8 @@ def plot_histories(results: xr.Dataset, modes: int | None = None) -> Figure:
         values = histories[name].sel(modes=L).isel(sample=samples)
         for column, ax in enumerate(row):
             _lines(ax, results, time, values.isel(sample=column))
+            if results.attrs.get("training_end", np.inf) < time[-1]:
+                ax.axvline(results.training_end, color="0.4", linestyle=":", label="end of training")
         row[0].set_ylabel(style.literal(name.removesuffix("_history")))
         if name != "energy_history":
             # A model starts on the projected state, and that round-off would take up most of the axis.

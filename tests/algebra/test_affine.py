@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from romkit import Affine, InputError, Polynomial, make_samples
+from romkit.algebra.batched import eliminate, solve_each
+
+SAMPLES = make_samples({"x": [0.5, 2.0, 3.0], "lambda": [1.5, -1.0, 4.0]})
+x, y = SAMPLES["x"], SAMPLES["lambda"]
+VALUES = {"1": 1 + 0 * x, "x": x, "2 * lambda": 2 * y, "x / lambda": x / y, "-x * SIN(lambda)^2": -x * np.sin(y) ** 2}
+coefficients = st.lists(st.sampled_from(sorted(VALUES)), min_size=1, max_size=4)
+
+
+def random_sum(texts, shape, random):
+    """An affine sum, and its values at SAMPLES worked out without it."""
+    arrays = random.normal(size=(len(texts), *shape))
+    return Affine(zip(texts, arrays, strict=True)), np.tensordot([VALUES[text] for text in texts], arrays, (0, 0))
+
+
+@settings(derandomize=True, max_examples=40, deadline=None)
+@given(coefficients, coefficients, coefficients)
+def test_arithmetic_on_sums_is_arithmetic_on_their_values(first, second, third):
+    random = np.random.default_rng(0)
+    (A, a), (B, b) = random_sum(first, (2, 3), random), random_sum(second, (3, 2), random)
+    (C, c), T = random_sum(third, (2, 2), random), random.normal(size=(3, 3))
+    assert_allclose((C - A @ T @ B)(SAMPLES), c - a @ T @ b, atol=1e-9)
+    assert_allclose((T @ B * "x" + A.T / 2)(SAMPLES), T @ b * x[:, None, None] + a.mT / 2, atol=1e-9)
+    assert_allclose((np.eye(2) - 3 * C + 1)(SAMPLES), np.eye(2) - 3 * c + 1, atol=1e-9)
+
+
+def test_terms_with_one_coefficient_merge():
+    A = Affine({"x": np.eye(2), "3": np.eye(2), "2 * x": np.eye(2), "50 * 600": np.eye(2)})
+    assert len(A.terms) == 2
+    assert len((A @ A).terms) == 3
+
+
+def test_small_integers_do_not_overflow():
+    A = Affine.of(np.full((1, 1), 100, np.int8))
+    assert (A @ A)(SAMPLES[0]).item() == 10_000
+
+
+def test_shapes_must_agree():
+    with pytest.raises(ValueError, match=r"shapes \(2, 2\) and \(2,\)"):
+        Affine.of(np.eye(2)) + np.ones(2)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("__import__('os')", "cannot read"),
+        ("x.real", "not plain arithmetic"),
+        ("sine(x)", "did you mean 'sin'"),
+        ("1,5", "comma"),
+        ("1 / 0", "not a finite number"),
+        ("9 ** 9 ** 9", "not a finite number"),
+        ("x+" * 2000 + "x", "longer than the limit"),
+        ("x+" * 300 + "x", "nests deeper"),
+    ],
+)
+def test_bad_expressions_are_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        Affine.of(text)
+
+
+def test_a_polynomial_is_its_three_parts():
+    random = np.random.default_rng(1)
+    c, B, H, T, a = (random.normal(size=shape) for shape in [(2,), (2, 3), (2, 3, 3), (4, 2), (3, 3)])
+    p = Polynomial({"x": c}, B, H.reshape(2, 9))
+    values = x[:, None] * c + a @ B.T + np.einsum("ijk,nj,nk->ni", H, a, a)
+    assert_allclose(p(SAMPLES, a), values)
+    assert_allclose((T @ (p - p * "lambda") + np.ones(4))(SAMPLES, a), (values * (1 - y[:, None])) @ T.T + 1)
+
+
+@pytest.mark.parametrize("L", [1, 2, 5, 12])
+def test_elimination_along_the_batch_is_backward_stable(L):
+    systems = np.random.default_rng(L).normal(size=(L, L + 1, 500))
+    if L > 1:
+        systems[0, 0, ::2] = 0  # these need a row exchange, and the others may not
+    A, b = systems[:, :L].transpose(2, 0, 1).copy(), systems[:, L].T.copy()
+    solution = eliminate(systems).T
+    residual = np.abs((A @ solution[..., None])[..., 0] - b).max(axis=1)
+    assert (residual < 1e-12 * (1 + np.abs(solution).max(axis=1))).all()
+
+
+def test_a_singular_system_spoils_only_itself():
+    A = np.array([np.eye(2), np.ones((2, 2)), 2 * np.eye(2)])
+    expected = [[1, 1], [np.nan, np.nan], [0.5, 0.5]]
+    assert_allclose(solve_each(A, np.ones((3, 2))), expected)
+    assert_allclose(eliminate(np.concatenate([A, np.ones((3, 2, 1))], axis=2).transpose(1, 2, 0)).T, expected)
