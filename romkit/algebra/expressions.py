@@ -30,7 +30,7 @@ _UNARY: dict[str, Callable[..., Any]] = {
 _BINARY: dict[str, Callable[..., Any]] = {
     "min": np.minimum,
     "max": np.maximum,
-    "pow": np.power,
+    "pow": np.float_power,
     "atan2": np.arctan2,
 }
 # Python's own / and ** raise on plain floats, where numpy's give inf or NaN.
@@ -39,7 +39,7 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: np.divide,
-    ast.Pow: np.power,
+    ast.Pow: np.float_power,
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }

@@ -40,7 +40,7 @@ def predict_all(
         elif model is not None:
             try:
                 a[index] = predict(model, reduction, modes, samples, times)
-            except Exception:  # it loses; if it is fitted all the same, its status will tell why
+            except Exception:  # the other candidates may still work
                 continue
     if times is not None:
         for block in blocks(len(together), len(samples) * modes**3 // 4):

@@ -108,7 +108,7 @@ def _best(candidates: dict[str, Any], scales: Scales, base: Truncation, until: A
         try:
             model = attempt_fit(candidates[name], scales, attempt)
             predict(model, scales.reduction, scales.modes, train.samples[0], train.times)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             failures.append(error)
             continue
         fitted = _fitted(model, attempt)

@@ -49,6 +49,13 @@ class Verdict:
 
 def validate(closure: Any, scales: Scales, base: Truncation, until: Array | None) -> Verdict:
     """Choose among truncations that are at least as strong as `base`. In time the model must last `until`."""
+    try:
+        return _choose(closure, scales, base, until)
+    except (Exception, SystemExit):  # it loses; if it is fitted all the same, its status will tell why
+        return Verdict(base, np.inf)
+
+
+def _choose(closure: Any, scales: Scales, base: Truncation, until: Array | None) -> Verdict:
     if until is None:
         candidates = [base, *(replace(base, cutoff=cutoff) for cutoff in CUTOFFS if cutoff > base.cutoff)]
         scores, slack = _held_out_errors(closure, scales, candidates), TIE
@@ -109,7 +116,7 @@ def _models(closure: Any, scales: Scales, candidates: Sequence[Truncation]) -> l
             last = Attempt(truncation)
             try:
                 model = attempt_fit(closure, scales, last)
-            except Exception:  # it loses; if it is fitted all the same, its status will tell why
+            except Exception:  # another truncation may still work
                 model = None
         models.append(model)
     return models

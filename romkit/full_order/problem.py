@@ -27,8 +27,8 @@ BOUNDARY_TOLERANCE = 1e-6
 class Dirichlet:
     """u[nodes] = values. Nodes count from 0; one number stands for them all."""
 
-    nodes: Array
-    values: Array | float = 0.0
+    nodes: Any
+    values: Any = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.linalg import norm
+from numpy.linalg import LinAlgError, norm
 
 from romkit.algebra.affine import Affine
 from romkit.algebra.arrays import Array, blocks
 from romkit.algebra.samples import Samples
 from romkit.basis import coordinates
+from romkit.errors import InputError
 from romkit.full_order.solvers import factorise
 from romkit.full_order.system import System
 from romkit.models.linear import LinearModel
@@ -35,7 +36,10 @@ class Residual:
     def of(cls, system: System, vectors: Array, anchor: Samples) -> Residual:
         """It takes one factorisation, and holds a vector of size N for each mode and term."""
         (size, d), terms = vectors.shape, len(system.A.terms)
-        solve = factorise(system.A.at(anchor))
+        try:
+            solve = factorise(system.A.at(anchor))
+        except LinAlgError as error:
+            raise InputError(f"the full model is singular at {anchor.label(0)}: {error}") from None
         Z = np.empty((size, terms * d + len(system.b.terms)), order="F")
         for q, A in enumerate(system.A.terms.values()):
             for block in blocks(d, size):
