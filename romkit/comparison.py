@@ -13,15 +13,19 @@ import numpy as np
 
 from romkit import registry
 from romkit.algebra.arrays import Array, read_only
+from romkit.algebra.samples import Samples
 from romkit.errors import InputError, NotApplicable, describe
 from romkit.fitting.scales import Scales
 from romkit.fitting.scoring import predict
 from romkit.fitting.selection import Fitted
 from romkit.fitting.settings import Fit
+from romkit.models.model import Model
 from romkit.offline import Offline
 from romkit.outcome import Outcome
 from romkit.progress import progress
 from romkit.results.status import statuses
+
+TIMED_BATCH = 256
 
 logger = logging.getLogger("romkit")
 
@@ -83,7 +87,9 @@ class Comparison:
             fitted = offline.fit(self.closures[name], modes, self.fit)
             middle = perf_counter()
             a = predict(fitted.model, offline.reduction, modes, test.samples, test.times)
-            seconds = middle - start, (perf_counter() - middle) / len(a)
+            solve_time = (perf_counter() - middle) / len(a)
+            if test.times is None:
+                solve_time = _time_in_a_batch(fitted.model, test.samples)
         except (Exception, SystemExit) as error:
             if not isinstance(error, NotApplicable) and modes <= offline.reduction.d:
                 logger.exception("the closure %s failed at L=%d", name, modes)
@@ -91,7 +97,7 @@ class Comparison:
         a = read_only(np.where(np.isfinite(a).all(axis=-1, keepdims=True), a, np.nan))
         scales = Scales.of(offline.reduction, modes)
         outcome = Outcome(offline.problem, fitted.model, a, scales, test, offline.test_solutions)
-        entry = Entry(statuses(a, test.times), fitted, a, {}, *seconds)
+        entry = Entry(statuses(a, test.times), fitted, a, {}, middle - start, solve_time)
         for metric in self.metrics:
             self._measure(metric, outcome, entry, name)
         return entry
@@ -103,6 +109,14 @@ class Comparison:
         except Exception as error:
             logger.exception("the metric %s failed for the closure %s", metric, closure)
             warnings.warn(f"the metric {metric} is NaN for {closure}: {describe(error)}", stacklevel=1)
+
+
+def _time_in_a_batch(model: Model, samples: Samples) -> float:
+    """Seconds for each sample. A first call on a few samples would measure only Python's overhead."""
+    batch = samples[np.arange(TIMED_BATCH) % len(samples)]
+    start = perf_counter()
+    model.solve(batch)
+    return (perf_counter() - start) / TIMED_BATCH
 
 
 def requested_modes(modes: Any) -> list[int]:

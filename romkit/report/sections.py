@@ -105,7 +105,7 @@ RATE = (
     "A point for each L and test sample. The rate p is the least-squares slope: "
     "l2_proj_error ≈ C consistency_errorᵖ. It means little unless the correlation is near 1."
 )
-COST = "A point for each L, and larger markers have more modes. The test samples were solved as one batch."
+COST = "A point for each L, and larger markers have more modes. Each is timed in a batch."
 NO_MESH = "The problem has no mesh, so the unknowns are in order of the full solution's value."
 SPECTRUM = "The weight σₖ of each mode in the snapshots. For POD these are the singular values."
 EXACT = "The full model against the exact solution. No other error on this page includes this one."
