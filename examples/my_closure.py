@@ -1,4 +1,4 @@
-"""A closure in one file: romkit plugin_files=[examples/my_closure.py] closure=[galerkin,r1a,linear_subscales]"""
+"""A closure in one file: romkit plugin_files=[examples/my_closure.py] closure=[galerkin,r1a,petrov]"""
 
 from dataclasses import dataclass
 
@@ -6,17 +6,17 @@ import romkit
 
 
 @dataclass
-class LinearSubscales:
-    """Model the sub-scales as a linear function of the large scales: a_S ≈ T a_L."""
+class Petrov:
+    """Fit the closure term to the sub-scales' residual: A_LS a_S ≈ T (b_S − A_SL a_L)."""
 
     weight: float = 1.0  # 0 gives Galerkin
 
     def fit(self, data: romkit.Training) -> romkit.Model:
         A, b = data.A, data.b
-        T = data.least_squares(data.a.L, data.a.S)
-        return romkit.LinearModel(A.LL + self.weight * A.LS @ T, b.L)
+        T = self.weight * data.least_squares(data.residual_S, data.closure_term)
+        return romkit.LinearModel(A.LL - T @ A.SL, b.L - T @ b.S)
 
 
 @romkit.hookimpl
 def romkit_closures() -> dict[str, type]:
-    return {"linear_subscales": LinearSubscales}
+    return {"petrov": Petrov}

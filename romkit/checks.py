@@ -134,11 +134,12 @@ def _metric(plugin: Any) -> Steps:
 
 
 def _operators(offline: Offline) -> Array:
-    """Every block of A and b at the training samples, as the next closure would find them."""
+    """Every block of A and b, by terms and summed, as the next closure would find them."""
     scales = Scales.of(offline.reduction, MODES)
     A, b = scales.A, scales.b
     blocks = A.LL, A.LS, A.SL, A.SS, A.whole, b.L, b.S, b.whole
-    return np.concatenate([block(offline.problem.train).ravel() for block in blocks])
+    parts = (part for block in blocks for part in (*block.terms.values(), block(offline.problem.train)))
+    return np.concatenate([part.ravel() for part in parts])
 
 
 def _close(a: Array, b: Array) -> bool:

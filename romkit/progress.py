@@ -7,6 +7,9 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+DELAY = 1.0
+"""Work that takes fewer seconds than this shows no bar."""
+
 
 def progress(items: Iterable[T], label: str, total: int) -> Iterable[T]:
     """The items, counted on stderr. Parallel workers show nothing, as their bars would overwrite each other."""
@@ -14,4 +17,4 @@ def progress(items: Iterable[T], label: str, total: int) -> Iterable[T]:
         return items
     from tqdm import tqdm
 
-    return tqdm(items, label, total, leave=False, delay=1)
+    return tqdm(items, label, total, leave=False, delay=DELAY)

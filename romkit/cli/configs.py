@@ -9,6 +9,8 @@ from romkit import registry
 from romkit.cli import options
 from romkit.fitting.settings import Fit
 
+KEYS = (*registry.HOOKS, "modes", "fit", "save_models", "cache", "cache_dir", "plugin_files", "published")
+
 
 def register_plugins() -> None:
     """Give each plugin a config, so that `closure=NAME` selects it and `closure.NAME.OPTION` sets its fields."""
@@ -18,20 +20,12 @@ def register_plugins() -> None:
         for name, plugin in registry.plugins(kind).items():
             store.store(name, options.node(name, plugin.cls), group=kind, package=options.prefix(kind, name))
     store.store("installed", {"defaults": [{kind: list(registry.usable(kind))} for kind in ("closure", "metric")]})
-    store.store("schema", _Schema)
+    store.store("schema", _schema())
 
 
-_Schema = dataclasses.make_dataclass(
-    "Config",
-    [
-        *((kind, Any, None) for kind in registry.HOOKS),
-        ("modes", Any, None),
-        ("fit", options.schema("Fit", Fit), "???"),
-        ("save_models", bool, False),
-        ("cache", bool, True),
-        ("cache_dir", str, "???"),
-        ("plugin_files", Any, None),
-        ("published", Any, None),
-    ],
-)
-KEYS = [field.name for field in dataclasses.fields(_Schema)]
+def _schema() -> Any:
+    """The types of the top-level keys. It has values throughout: a dataclass's defaults do not survive pickling."""
+    fit = options.schema("Fit", Fit)
+    types = dict.fromkeys(KEYS, Any) | {"fit": fit, "save_models": bool, "cache": bool, "cache_dir": str}
+    values = dict.fromkeys(KEYS) | {"fit": fit(), "save_models": False, "cache": True, "cache_dir": "???"}
+    return dataclasses.make_dataclass("Config", types.items())(**values)

@@ -1,5 +1,6 @@
 """A process of its own for each job of a sweep, so that a crash or the out-of-memory killer ends only that job."""
 
+import ctypes
 import os
 import signal
 import sys
@@ -11,6 +12,8 @@ from typing import NoReturn
 
 PRELOADED = ("xarray", "netCDF4")
 """Every job needs these, and what the parent has imported costs a child nothing."""
+
+_PR_SET_PDEATHSIG = 1
 
 
 def isolated(work: Callable[[], None]) -> str | None:
@@ -39,6 +42,7 @@ def _work_and_exit(work: Callable[[], None]) -> NoReturn:
     """The child must never return into the launcher's code."""
     code = 1
     try:
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)  # a sweep that is killed leaves no job running
         work()
         _flush()
         code = 0

@@ -24,6 +24,7 @@ from romkit.comparison import Comparison, requested_modes
 from romkit.errors import InputError, describe
 from romkit.fitting.settings import Fit
 from romkit.offline import Offline
+from romkit.readers import locate
 from romkit.results.dataset import results_dataset
 from romkit.results.details import details_dataset
 from romkit.results.jobs import Job
@@ -78,7 +79,7 @@ def _run(composed: DictConfig, folder: Path, overrides: dict[str, Any], heading:
     closures, metrics = (_selected(kind, config[kind]) for kind in ("closure", "metric"))
     fit, modes = Fit(**config["fit"]), requested_modes(config["modes"])
     basis, problem = (_chosen(kind, composed[kind], config[kind]) for kind in ("basis", "problem"))
-    offline = Offline(problem, basis, Path(config["cache_dir"]).expanduser() if config["cache"] else None)
+    offline = Offline(problem, basis, locate(config["cache_dir"]) if config["cache"] else None)
     comparison = Comparison(offline, fit, closures, modes, metrics)
     results = results_dataset(comparison, config, overrides)
     write_results(folder / RESULTS, results, details_dataset(comparison))

@@ -20,8 +20,6 @@ BUILT_IN = Path(str(resources.files("romkit_conf"))).resolve()
 STORED = "user_config"
 """The name under which Hydra knows a user's main config, which may itself be called config.yaml."""
 
-_INHERITED = ("config", "schema", "installed")
-
 
 @dataclass(frozen=True)
 class UserConfigs:
@@ -50,8 +48,10 @@ class UserConfigs:
         SourcesRegistry.instance().types["file"] = FileConfigSource
         if self.main is None:
             return "config"
-        config = _with_defaults(_read(self.main))
-        config["defaults"].insert(0, "config")
+        config = _read(self.main)
+        if "schema" not in flattened(config.get("defaults")):  # an edited copy of ours is complete as it is
+            config = _with_defaults(config)
+            config["defaults"].insert(0, "config")
         ConfigStore.instance().store(STORED, config)
         return STORED
 
@@ -117,7 +117,7 @@ def _with_defaults(config: dict[str, Any]) -> dict[str, Any]:
     for entry in flattened(config.pop("defaults", None)):
         if isinstance(entry, dict) and len(entry) == 1 and _is_choice(key := next(iter(entry))):
             choices[key.split()[-1].lstrip("/")] = entry[key]
-        elif str(entry).lstrip("/") not in _INHERITED:
+        elif str(entry).lstrip("/") != "config":
             includes.append(entry)
     for group in GROUPS:
         value = config.get(group)
