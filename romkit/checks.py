@@ -13,6 +13,7 @@ from scipy import sparse
 from romkit import registry
 from romkit.algebra.affine import Affine
 from romkit.algebra.arrays import Array, project
+from romkit.algebra.samples import Samples
 from romkit.errors import NotApplicable, describe
 from romkit.fitting.scales import Scales
 from romkit.fitting.scoring import predict
@@ -22,6 +23,7 @@ from romkit.full_order.problem import Dirichlet, Problem, Streamline
 from romkit.full_order.snapshots import solve_full
 from romkit.full_order.system import lift
 from romkit.models.linear import LinearModel
+from romkit.models.model import Model
 from romkit.models.quadratic import QuadraticModel
 from romkit.offline import Offline
 from romkit.outcome import Outcome
@@ -30,6 +32,9 @@ Steps = Iterator[tuple[str, str | None]]
 """Each check's title and, if it failed, what to fix."""
 
 MODES = 3
+MAX_NOISE = 1e-3
+"""The most that round-off may excuse. The test problems' solutions are of order 1."""
+
 UNCHANGED = "leaves its inputs unchanged"
 RANDOM = "two calls gave different results; seed any random numbers, and keep no state"
 
@@ -93,27 +98,31 @@ def _basis(plugin: Any) -> Steps:
 def _closure(plugin: Any) -> Steps:
     reasons = []
     for kind, in_time in (("steady", False), ("in time", True)):
-        offline = _small_offline(in_time=in_time)
-        samples, times = offline.problem.test, offline.problem.test_times
-        fit = Fit().resolved(offline.problem)
-        before = _operators(offline)
         try:
-            model, again = (offline.fit(plugin, MODES, fit).model for _ in range(2))
+            yield from ((f"{kind}: {title}", fault) for title, fault in _fits(plugin, _small_offline(in_time=in_time)))
         except NotApplicable as reason:
             reasons.append(f"{kind}: {reason}")
-            continue
-        if not np.array_equal(before, _operators(offline)):
-            yield f"{kind}: {UNCHANGED}", "it changes data.A or data.b, which other closures share; change a copy"
-        a = predict(model, offline.reduction, MODES, samples, times)
-        advice = "the solution is NaN on a mild problem; is the matrix singular?"
-        yield _unless(np.isfinite(a).all(), f"{kind}: gives finite solutions of the right shape", advice)
-        singles = [predict(model, offline.reduction, MODES, samples[k], times)[0] for k in range(len(samples))]
-        advice = "the answer at one sample must not depend on the others in the batch"
-        yield _unless(_close(a, np.array(singles)), f"{kind}: a batch equals single solves", advice)
-        repeated = predict(again, offline.reduction, MODES, samples, times)
-        yield _unless(_close(a, repeated), f"{kind}: is deterministic", RANDOM)
     if len(reasons) == 2:
         yield "applies to a test problem", "; ".join(reasons)
+
+
+def _fits(plugin: Any, offline: Offline) -> Steps:
+    def solve(model: Model, samples: Samples) -> Array:
+        return predict(model, offline.reduction, MODES, samples, offline.problem.test_times)
+
+    samples, before = offline.problem.test, _operators(offline)
+    model, again = (offline.fit(plugin, MODES, Fit().resolved(offline.problem)).model for _ in range(2))
+    if not np.array_equal(before, _operators(offline)):
+        yield UNCHANGED, "it changes data.A or data.b, which other closures share; change a copy"
+    a = solve(model, samples)
+    advice = "the solution is NaN on a mild problem; is the matrix singular?"
+    yield _unless(np.isfinite(a).all(), "gives finite solutions of the right shape", advice)
+    # An ill-conditioned model magnifies round-off, which differs with the size of a batch. A nudge measures that.
+    noise = np.abs(np.nan_to_num(solve(model, Samples(samples.names, samples.values * (1 + 1e-14))) - a)).max()
+    singles = np.array([solve(model, samples[k])[0] for k in range(len(samples))])
+    advice = "the answer at one sample must not depend on the others in the batch"
+    yield _unless(_close(a, singles, min(100 * noise, MAX_NOISE)), "a batch equals single solves", advice)
+    yield _unless(_close(a, solve(again, samples)) and _close(a, solve(model, samples)), "is deterministic", RANDOM)
 
 
 def _metric(plugin: Any) -> Steps:
@@ -142,8 +151,8 @@ def _operators(offline: Offline) -> Array:
     return np.concatenate([part.ravel() for part in parts])
 
 
-def _close(a: Array, b: Array) -> bool:
-    return bool(np.allclose(a, b, rtol=1e-7, atol=1e-9, equal_nan=True))
+def _close(a: Array, b: Array, noise: float = 0.0) -> bool:
+    return bool(np.allclose(a, b, rtol=1e-7, atol=1e-9 + noise, equal_nan=True))
 
 
 def _small_offline(*, in_time: bool) -> Offline:

@@ -32,6 +32,7 @@ def isolated(work: Callable[[], None]) -> str | None:
         code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     except BaseException:
         os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
         raise
     if code < 0:
         return f"was ended by signal {-code} ({signal.strsignal(-code)})"

@@ -65,6 +65,11 @@ def test_the_example_closures_beat_galerkin(cli):
         assert closed < 0.95 * galerkin
 
 
+@pytest.mark.parametrize("line", ["petrov plugin_files=my_closure.py", "damping plugin_files=closure_in_time.py"])
+def test_the_example_closures_pass_the_checks(cli, line):
+    assert cli(f"check {line}").status == 0
+
+
 def test_the_listing_has_summaries_options_and_packages(cli):
     listing = cli("plugins plugin_files=[my_closure.py]").out
     assert "my_closure.py]: Fit the closure term" in listing
