@@ -9,6 +9,7 @@ from romkit.algebra.arrays import Array
 from romkit.algebra.polynomial import Polynomial
 from romkit.algebra.samples import Samples
 from romkit.basis import Basis, basis_in_span
+from romkit.checks import check
 from romkit.errors import InputError, NotApplicable
 from romkit.fitting.settings import Fit
 from romkit.fitting.training import TimeTraining, Training
@@ -56,6 +57,7 @@ __all__ = [
     "TimeTraining",
     "Training",
     "basis_in_span",
+    "check",
     "create",
     "default_closures",
     "factorise",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from romkit.algebra.arrays import Array, Matrix, blocks, project
+from romkit.algebra.arrays import BLOCK, Array, Matrix, blocks, project
 
 WELL_CONDITIONED = 0.05
 """The reciprocal condition of √M down to which one pass leaves the modes orthonormal to 1e-13.
@@ -65,6 +65,8 @@ def _cholesky(vectors: Array, mass: Matrix) -> Array:
 
 def _combine(vectors: Array, weights: Array) -> Array:
     """`vectors @ weights`, written over `vectors` so that no second array of their size is made."""
+    if vectors.size <= BLOCK:
+        return vectors @ weights  # small enough to copy, and by rows, which sparse products read in place
     result = vectors[:, : weights.shape[1]]
     for rows in blocks(*vectors.shape):
         result[rows] = vectors[rows] @ weights

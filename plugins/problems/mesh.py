@@ -31,7 +31,7 @@ class MeshProblem:
     meet, and the others are free; without it, u = 0 all round. `supg` stabilises the full model.
     """
 
-    file: str | None = None
+    file: str = "???"
     diffusion: Any = "nu"
     velocity: list[Any] = field(default_factory=lambda: [1.0])
     reaction: Any = 0.0
@@ -80,7 +80,7 @@ class MeshProblem:
         return romkit.Problem(A, b, train, test, mass=space.mass, dirichlet=dirichlet, streamline=streamline, mesh=mesh)
 
     def _path(self) -> Path:
-        if not self.file:
+        if self.file in ("???", ""):
             raise romkit.InputError("problem.file is missing; give a Gmsh mesh, or try experiment=mesh")
         if str(self.file).startswith(SHIPPED):
             return Path(__file__).parent / self.file.removeprefix(SHIPPED)

@@ -73,7 +73,7 @@ class Affine:
     @cached_property
     def stack(self) -> Array:
         """The dense terms as one array of shape (Q, *shape)."""
-        return np.array(list(self.terms.values()))
+        return read_only(np.array(list(self.terms.values())))
 
     def map(self, function: Callable[[Matrix], Matrix]) -> Affine:
         """Apply a linear function to every term."""

@@ -96,7 +96,7 @@ def _errors_in_time(closure: Any, scales: Scales, candidates: Sequence[Truncatio
     samples = Samples(truth.samples.names, np.vstack([guarded, neighbours.unexplored.values]))
     steps = truth.a.shape[1]
     a = predict_all(
-        [QuadraticModel(scales.rhs.L), *models], reduction, L, samples, max(until, truth.times, key=np.size)
+        [QuadraticModel(scales.rhs.L), *models], reduction, L, samples, until if len(until) > steps else truth.times
     )
     peaks = np.sqrt(np.vecdot(a, a).max(axis=2))
     bounded = peaks[1:] <= GROWTH * np.fmax.reduce(peaks[0], initial=np.linalg.norm(truth.a, axis=-1).max())

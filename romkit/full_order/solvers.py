@@ -20,6 +20,9 @@ MAX_BANDWIDTH = 32
 SINGULAR = 1e13
 """A matrix with rows of unit size that magnifies a vector this much leaves under three correct digits."""
 
+SMALL_PIVOT = 1e-8
+"""Relative to the diagonal. A tridiagonal matrix with a smaller pivot gets the full test for singularity."""
+
 BACKWARD_ERROR = 1e-13
 """What a factorisation with few row exchanges must reach, or it is redone with partial pivoting."""
 
@@ -48,7 +51,8 @@ def factorise(matrix: Matrix, *, checked: bool = True) -> Solve:
         del solve  # so that only one factorisation is held at a time
         solve = _superlu(A, pivoting=True)
         x = solve(probe)
-    _require_regular(x)
+    if not np.abs(x).max() < SINGULAR:
+        raise LinAlgError("it is singular to working precision")
     return solve
 
 
@@ -57,20 +61,24 @@ def affine_solver(A: Affine) -> Callable[[Samples, Array], Array]:
 
     A tridiagonal sum is formed on its diagonals, since building a sparse matrix would cost more than its solve.
     """
-    if A.shape[0] < 3 or max(max(_bandwidths(term)) for term in A.terms.values()) > 1:
-        return lambda sample, b: factorise(A.at(sample))(b)
-    bands = A.map(lambda term: np.array([np.r_[0, term.diagonal(-1)], term.diagonal(), np.r_[term.diagonal(1), 0]]))
 
-    def solve(sample: Samples, b: Array) -> Array:
-        (rows,) = bands(sample)
-        sides = np.array([b, np.abs(rows).sum(axis=0) * _noise(len(b))]).T
-        *_, x, zero_pivot = lapack.dgtsv(rows[0, 1:], rows[1], rows[2, :-1], sides, True, True, True, True)
-        if zero_pivot:
-            raise LinAlgError("a pivot is zero")
-        _require_regular(x[:, 1])
-        return x[:, 0]
+    def general(sample: Samples, b: Array) -> Array:
+        return factorise(A.at(sample))(b)
 
-    return solve
+    if A.shape[0] < 3 or any(term.nnz > 3 * A.shape[0] for term in A.terms.values()):
+        return general
+    bands = A.map(lambda term: np.concatenate([term.diagonal(offset) for offset in (-1, 0, 1)]))
+    if any(np.count_nonzero(bands.terms[key]) != np.count_nonzero(term.data) for key, term in A.terms.items()):
+        return general
+
+    def tridiagonal(sample: Samples, b: Array) -> Array:
+        N, (entries,) = len(b), bands(sample)
+        lower, diagonal, upper = entries[: N - 1], entries[N - 1 : 2 * N - 1], entries[2 * N - 1 :]
+        _, pivots, _, x, zero_pivot = lapack.dgtsv(lower, diagonal, upper, b, overwrite_dl=True, overwrite_du=True)
+        suspect = zero_pivot or (np.abs(pivots) < SMALL_PIVOT * np.abs(diagonal)).any()
+        return general(sample, b) if suspect else x
+
+    return tridiagonal
 
 
 def require_inner_product(M: Matrix, label: str) -> None:
@@ -100,12 +108,6 @@ def _bandwidths(A: Matrix) -> tuple[int, int]:
     """How far a CSR matrix's entries lie below and above its diagonal."""
     offsets = A.indices - np.repeat(np.arange(A.shape[0], dtype=A.indices.dtype), np.diff(A.indptr))
     return -int(offsets.min(initial=0)), int(offsets.max(initial=0))
-
-
-def _require_regular(probed: Array) -> None:
-    """`probed` is A⁻¹ times noise of the size of A's rows, so its size estimates the condition number."""
-    if not np.abs(probed).max() < SINGULAR:
-        raise LinAlgError("it is singular to working precision")
 
 
 @lru_cache(maxsize=1)

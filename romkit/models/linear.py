@@ -65,6 +65,10 @@ class LinearModel(Model):
     def consistency(self, samples: Samples, a: Array, a_L: Array) -> tuple[Array, Array] | None:
         return self.ansatz(samples, a, a_L) if self.ansatz else None
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the parsed coefficients, so that multiprocessing can send the model to its workers."""
+        return {key: value for key, value in vars(self).items() if key != "_coefficients"}
+
     @cached_property
     def _augmented(self) -> Affine:
         """[A b] as one flat sum, since each call to numpy costs as much as a small solve."""

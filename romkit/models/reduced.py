@@ -107,8 +107,12 @@ class ReducedModel:
 
     def save(self, path: str | Path) -> None:
         """Write one NetCDF file, which `load_model` opens."""
-        whole = replace(self, residual=self._residual)
-        write_tree(Path(path), whole, _CLASSES, {"closure": self.closure, "modes": self.modes})
+        write_tree(
+            Path(path), replace(self, residual=self._residual), _CLASSES, {"closure": self.closure, "modes": self.modes}
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"residual": self._residual}
 
     def __repr__(self) -> str:
         return f"<{self.closure} model of {', '.join(self.parameters)}: L={self.modes}, N={len(self.lifting)}>"

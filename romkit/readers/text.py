@@ -17,7 +17,7 @@ _MARKS = {  # UTF-32 comes first, because its little-endian mark starts with UTF
 }
 _DECLARATION = re.compile(rb"(?:.*\n)?[ \t]*#.*?coding[:=][ \t]*([-\w.]+)")
 # Windows-1252, with the five bytes that it leaves undefined passed through as Windows does.
-_WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 
 
 def read_text(path: str | Path, *, limit: int = MAX_BYTES) -> str:
@@ -62,4 +62,5 @@ def _narrow(data: bytes) -> str:
     if declared := _DECLARATION.match(data[:1024]):
         with suppress(LookupError, UnicodeError):
             return data.decode(declared[1].decode())
-    return data.decode("latin-1").translate(_WESTERN)
+    # Byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
+    return data.decode(errors="surrogateescape").translate(_WESTERN)

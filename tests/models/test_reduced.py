@@ -1,3 +1,4 @@
+import pickle
 import warnings
 from dataclasses import dataclass
 
@@ -45,6 +46,12 @@ def test_a_saved_model_in_time_integrates_a_batch(small_burgers, tmp_path, closu
     assert batch.shape == (3, len(model.times), 3)
     assert_allclose(batch[1], model.solve(nu=0.01), atol=1e-9)
     assert_allclose(model.until(0.3).solve(nu=0.01), batch[1, :61], atol=1e-9)
+
+
+def test_a_model_can_be_sent_to_another_process(line):
+    model = line().model("auto", 3)
+    a = model.solve(mu=2.5)
+    assert_array_equal(pickle.loads(pickle.dumps(model)).solve(mu=2.5), a)
 
 
 def test_shapes_follow_the_parameters(line):

@@ -46,3 +46,8 @@ def test_a_path_from_another_system_is_found(tmp_path, name):
     (tmp_path / "Données 1").mkdir()
     (tmp_path / "Données 1/test.csv").write_text("found")
     assert locate(name, tmp_path).read_text() == "found"
+
+
+def test_a_stray_byte_does_not_garble_the_rest_of_a_utf8_file(tmp_path):
+    (tmp_path / "mixed.txt").write_bytes("température ".encode() + "20 °C".encode("cp1252"))
+    assert read_text(tmp_path / "mixed.txt") == "température 20 °C"
