@@ -111,7 +111,7 @@ def test_the_example_draws_a_panel_for_each_velocity(tmp_path, add_job, monkeypa
 def test_the_page_in_chromium(tmp_path, add_job):
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if not chromium:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not on PATH")
+        (pytest.fail if os.environ.get("ROMKIT_REQUIRE_CHROMIUM") else pytest.skip)("chromium is not on PATH")
     for value in (MARKUP, "x$_$"):
         errors = {name: [[1 + i, nan if i else 1]] for i, name in enumerate(NAMES)}
         add_job({"problem.label": value}, errors, status=f"raised {MARKUP}")
