@@ -1,6 +1,7 @@
 """Every closure at every L, fitted, solved and measured. A failure is a recorded result, never a crash."""
 
 import logging
+import timeit
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -76,8 +77,10 @@ class Comparison:
             if entry.fitted:
                 try:
                     self.offline.package(name, L, entry.fitted).save(folder / f"{name}_{L}.nc")
-                except InputError as error:
-                    warnings.warn(f"the model of {name} is not saved: {error}", stacklevel=1)
+                except OSError:
+                    raise
+                except Exception as error:  # one closure's fault must not cost the others their files
+                    warnings.warn(f"the model of {name} is not saved: {describe(error)}", stacklevel=1)
 
     def _entry(self, name: str, modes: int) -> Entry:
         offline, test = self.offline, self._test
@@ -114,9 +117,7 @@ class Comparison:
 def _time_in_a_batch(model: Model, samples: Samples) -> float:
     """Seconds for each sample. A first call on a few samples would measure only Python's overhead."""
     batch = samples[np.arange(TIMED_BATCH) % len(samples)]
-    start = perf_counter()
-    model.solve(batch)
-    return (perf_counter() - start) / TIMED_BATCH
+    return min(timeit.repeat(lambda: model.solve(batch), number=1, repeat=2)) / TIMED_BATCH
 
 
 def requested_modes(modes: Any) -> list[int]:

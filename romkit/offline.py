@@ -70,7 +70,11 @@ class Offline:
 
     def fit(self, closure: Any, modes: int, fit: Fit) -> Fitted:
         test = self.test if needs_test(closure, fit) else None
-        return fit_closure(closure, Scales.of(self.reduction, modes), fit, self.problem.test_times, test)
+        scales = Scales.of(self.reduction, modes)
+        try:
+            return fit_closure(closure, scales, fit, self.problem.test_times, test)
+        finally:
+            scales.regressions.clear()  # they serve one closure's repeated fits, and in time they are large
 
     def package(self, name: str, modes: int, fitted: Fitted) -> ReducedModel:
         """A fitted closure with all that it needs to stand alone."""
@@ -90,6 +94,7 @@ class Offline:
             lifting=problem.lifting,
             mesh=problem.mesh,
             residual=(lambda: reduction.residual) if times is None else None,
+            training_end=problem.evolution.end if problem.evolution else None,
             horizon=None if times is None else reduction.horizon(times, modes),
         )
 

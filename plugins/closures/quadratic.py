@@ -11,6 +11,9 @@ from romkit import Affine, Array, Model, QuadraticModel, TimeTraining
 from .energy import dissipative_weights
 from .monomials import Monomials, compressed
 
+MAX_UNKNOWNS = 3000
+"""For each equation of C2Parametric. Its SVD then takes most of a gigabyte."""
+
 WEIGHT = 0.3
 """Scales the parameters in C2Parametric's features, so that a ridge damps their higher powers more."""
 
@@ -49,6 +52,10 @@ class C2Parametric:
             for degree in range(self.degree + 1)
             for factors in combinations_with_replacement(scaled, degree)
         ]
+        if (unknowns := len(powers) * len(features.i)) > MAX_UNKNOWNS:
+            raise romkit.NotApplicable(
+                f"its fit has {unknowns} unknowns, past the limit of {MAX_UNKNOWNS}; lower its degree"
+            )
         X, Y = data.shared((C2Parametric, self.degree, data.modes), lambda: _rows(data, features, powers))
         W = np.hsplit(data.least_squares(X, Y), len(powers))
         closure = features.polynomial(Affine(zip(powers, W, strict=True)))

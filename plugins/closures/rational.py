@@ -48,9 +48,11 @@ class RationalGalerkin:
 
 def _rational(data: Training, count: int) -> tuple[Affine, Affine]:
     """The numerators of the first `count` coefficients, and their denominator."""
-    names = data.coordinates.names
+    names = sorted(data.A.whole.names | data.b.whole.names)
     if len(names) != 1:
-        raise NotApplicable(f"it needs one parameter that varies in training, and there are {len(names)}")
+        raise NotApplicable(f"it needs equations with one parameter, and these have {len(names)}")
+    if not np.ptp(data.samples[names[0]]):
+        raise NotApplicable("it needs two different training samples")
     x = data.samples[names[0]]
     return aaa(x, data.a.whole[:, :count]).polynomials(names[0], float(np.ptp(x)))
 

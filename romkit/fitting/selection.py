@@ -20,7 +20,9 @@ from romkit.fitting.settings import Fit
 from romkit.fitting.training import Attempt, attempt_fit
 from romkit.fitting.validation import TIE, Verdict, validate
 from romkit.models.composite import Nearest
+from romkit.models.interpolant import Interpolant
 from romkit.models.model import Model
+from romkit.models.reduced import SAVED_FORMS
 
 ORACLE_RANKS = 64
 ORACLE_RANKS_IN_TIME = 16
@@ -87,40 +89,62 @@ def _verdict(closure: Any, scales: Scales, base: Truncation, until: Array | None
 
 def _candidates(closure: Any, ancestors: tuple[Any, ...] = ()) -> Iterator[tuple[str, Any]]:
     """The closures that this one names, and that those name in turn, but none that looks at test data."""
-    for name, candidate in getattr(closure, "candidates", dict)().items():
+    method = getattr(closure, "candidates", None)
+    for name, candidate in (method() if callable(method) else {}).items():
         if registry.uses_test_data(candidate) or any(candidate == other for other in (closure, *ancestors)):
             continue
-        nested = dict(_candidates(candidate, (*ancestors, closure)))
+        try:
+            nested = dict(_candidates(candidate, (*ancestors, closure)))
+        except Exception:  # it loses; its own status will tell why
+            continue
         yield from ((f"{name} {inner}", option) for inner, option in nested.items())
         if not nested:
             yield name, candidate
 
 
 def _best(candidates: dict[str, Any], scales: Scales, base: Truncation, until: Array | None) -> Fitted:
-    """The candidate with the lowest validation error that also works on all the data. The earlier wins a tie."""
+    """The candidate with the lowest validation error that works on all the data, and if possible can be saved."""
     verdicts = {name: _verdict(closure, scales, base, until) for name, closure in candidates.items()}
-    train, failures = scales.reduction.train, []
+    failures, unsaved = [], []
     while verdicts:
         lowest = min(verdict.score for verdict in verdicts.values())
-        name = next(name for name, verdict in verdicts.items() if verdict.score <= TIE * lowest)
+        name = next(name for name, verdict in verdicts.items() if verdict.score <= TIE * lowest)  # the first of a tie
         verdict = verdicts.pop(name)
         attempt = Attempt(verdict.truncation)
         try:
-            model = attempt_fit(candidates[name], scales, attempt)
-            predict(model, scales.reduction, scales.modes, train.samples[0], train.times)
+            fitted = _fitted(attempt_fit(candidates[name], scales, attempt), attempt)
+            _require_working(fitted.model, scales)
         except (Exception, SystemExit) as error:
             failures.append(error)
             continue
-        fitted = _fitted(model, attempt)
-        others = sorted(verdicts, key=lambda other: verdicts[other].score)[:RUNNERS_UP]
-        against = ", ".join(f"{other} {verdicts[other].score:.2e}" for other in others)
-        why = f"validation error {verdict.score:.2e}" + (f", against {against}" if against else "")
-        if np.isinf(verdict.score):
-            why = "the first that works, since none could be validated"
-        return replace(fitted, choice=f"{name}{f' ({fitted.choice})' if fitted.choice else ''}: {why}")
+        details = f" ({fitted.choice})" if fitted.choice else ""
+        fitted = replace(fitted, choice=f"{name}{details}: {_why(verdict, verdicts)}")
+        if type(fitted.model) in SAVED_FORMS:
+            return fitted
+        unsaved.append(fitted)
+    if unsaved:
+        return unsaved[0]
     if isinstance(failures[0], NotApplicable):
         raise failures[0]
     raise RuntimeError(f"every candidate failed; the first with {describe(failures[0])}") from failures[0]
+
+
+def _require_working(model: Model, scales: Scales) -> None:
+    """What no fold can show: a failure with all the data, or blindness to a parameter that training never varies."""
+    reduction, first = scales.reduction, scales.reduction.train.samples[0]
+    if not np.isfinite(predict(model, reduction, scales.modes, first, reduction.train.times)).all():
+        raise RuntimeError("its model fails at a training sample")
+    fixed = (scales.A.whole.names | scales.b.whole.names) & set(first.names) - set(reduction.coordinates.names)
+    if fixed and isinstance(model, Interpolant):
+        raise NotApplicable(f"an interpolant cannot follow {', '.join(sorted(fixed))}, which training never varies")
+
+
+def _why(winner: Verdict, others: dict[str, Verdict]) -> str:
+    if np.isinf(winner.score):
+        return "the first that works, since none could be validated"
+    runners_up = sorted(others, key=lambda name: others[name].score)[:RUNNERS_UP]
+    against = ", ".join(f"{name} {others[name].score:.2e}" for name in runners_up)
+    return f"validation error {winner.score:.2e}" + (f", against {against}" if against else "")
 
 
 def _oracle(closure: Any, scales: Scales, first: Attempt, test: Projection) -> Fitted:

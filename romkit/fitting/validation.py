@@ -13,6 +13,7 @@ from romkit.fitting.regression import Truncation
 from romkit.fitting.scales import Scales
 from romkit.fitting.scoring import distances, errors, predict_all
 from romkit.fitting.training import Attempt, attempt_fit
+from romkit.models.interpolant import Interpolant
 from romkit.models.model import Model
 from romkit.models.quadratic import QuadraticModel
 
@@ -60,7 +61,8 @@ def _choose(closure: Any, scales: Scales, base: Truncation, until: Array | None)
         candidates = [base, *(replace(base, cutoff=cutoff) for cutoff in CUTOFFS if cutoff > base.cutoff)]
         scores, slack = _held_out_errors(closure, scales, candidates), TIE
     else:
-        candidates = [replace(base, ridge=ridge) for ridge in RIDGES if ridge >= base.ridge]
+        ridges = [ridge for ridge in RIDGES if ridge > base.ridge] + [base.ridge] * (base.ridge > 0)
+        candidates = [replace(base, ridge=ridge) for ridge in ridges]
         scores, slack = _errors_in_time(closure, scales, candidates, until), SLACK_IN_TIME
     best = int(np.argmax(scores <= slack * scores.min()))
     return Verdict(candidates[best], float(scores[best]))
@@ -83,13 +85,13 @@ def _held_out_errors(closure: Any, scales: Scales, candidates: Sequence[Truncati
 def _errors_in_time(closure: Any, scales: Scales, candidates: Sequence[Truncation], until: Array) -> Array:
     """Run the models that would be delivered, and refuse those that are unstable in or near the training range.
 
-    The score is the error on the training trajectories and on interpolated ones. Where those cannot be trusted,
-    it is the error on held-out trajectories.
+    The score is the error on the training trajectories and on interpolated ones. Where those cannot be trusted, or
+    a model of its own class might memorise them, it is the error on held-out trajectories.
     """
     reduction, neighbours, L = scales.reduction, Neighbours.of(scales), scales.modes
     truth = neighbours.for_scoring if neighbours.reliable else reduction.train
-    # Any other form of model could repeat the trajectories that it is scored on.
-    models = [model if isinstance(model, QuadraticModel) else None for model in _models(closure, scales, candidates)]
+    # An interpolant would only repeat the trajectories that it is scored on.
+    models = [None if isinstance(model, Interpolant) else model for model in _models(closure, scales, candidates)]
     if not any(models):
         return np.full(len(candidates), np.inf)
     guarded = np.vstack([truth.samples.values, neighbours.corners.values])
@@ -100,7 +102,8 @@ def _errors_in_time(closure: Any, scales: Scales, candidates: Sequence[Truncatio
     )
     peaks = np.sqrt(np.vecdot(a, a).max(axis=2))
     bounded = peaks[1:] <= GROWTH * np.fmax.reduce(peaks[0], initial=np.linalg.norm(truth.a, axis=-1).max())
-    if neighbours.reliable or not reduction.folds:
+    known_form = all(isinstance(model, QuadraticModel | None) for model in models)
+    if (neighbours.reliable and known_form) or not reduction.folds:
         scores = distances(a[1:, : len(truth.samples), :steps], truth.a[..., :L]).mean(axis=1)
     else:
         scores = _held_out_errors(closure, scales, candidates)

@@ -20,7 +20,10 @@ class LeadingModes(Model):
     d: int
 
     def solve(self, samples: Samples) -> Array:
-        return self.model.solve(samples)[:, : self.modes]
+        a = np.empty((len(samples), self.modes))
+        for rows in blocks(len(samples), self.d):
+            a[rows] = self.model.solve(samples[rows])[:, : self.modes]
+        return a
 
     def solve_one(self, values: Mapping[str, float]) -> Array:
         return self.model.solve_one(values)[: self.modes]

@@ -42,15 +42,16 @@ class LinearModel(Model):
 
     def solve(self, samples: Samples) -> Array:
         n, (L,) = len(samples), self.b.shape
-        if n <= FEW * L:
-            return solve_each(self.A(samples), self.b(samples))
-        system, a = self._augmented, np.empty((n, L))
-        for rows in blocks(n, max(L * (L + 1), len(system.terms), BLOCK // CHUNK)):
-            chunk = samples[rows]
-            if L > MANY_MODES:
-                a[rows] = solve_each(self.A(chunk), self.b(chunk))
+        along_batch = n > FEW * L and L <= MANY_MODES
+        chunks = blocks(n, max(L * (L + 1), len(self.A.terms), BLOCK // CHUNK))
+        a = np.empty((n, L))
+        for rows in chunks:
+            chunk = samples if len(chunks) == 1 else samples[rows]
+            if along_batch:
+                systems = self._augmented.stack.T @ self._augmented.coefficients(chunk).T
+                a[rows] = eliminate(systems.reshape(L, L + 1, -1)).T
             else:
-                a[rows] = eliminate((system.stack.T @ system.coefficients(chunk).T).reshape(L, L + 1, -1)).T
+                a[rows] = solve_each(self.A(chunk), self.b(chunk))
         return a
 
     def solve_one(self, values: Mapping[str, float]) -> Array:

@@ -48,6 +48,7 @@ class ReducedModel:
     lifting: Array
     mesh: Mesh | None
     residual: Residual | Callable[[], Residual] | None  # it costs a factorisation, so a fresh model defers it
+    training_end: float | None
     horizon: Horizon | None
 
     @property
@@ -71,6 +72,8 @@ class ReducedModel:
             else:
                 return self.model.solve_one(parameters)
         samples, shape = self._samples(parameters)
+        if self.horizon and self.training_end and self.horizon.times[-1] > self.training_end * (1 + 1e-9):
+            warnings.warn(f"t is outside the training range [0, {self.training_end:g}]", ExtrapolationWarning, 2)
         a = self.model.integrate(samples, self.horizon) if self.horizon else self.model.solve(samples)
         return a.reshape(*shape, *a.shape[1:])
 
@@ -152,10 +155,8 @@ class ReducedModel:
 
 
 # These classes' names and fields are the file format. Changing one needs a new format_version and a migration.
-_CLASSES = (
-    *(ReducedModel, LinearModel, QuadraticModel, Interpolant, LeadingModes, Nearest),
-    *(Ansatz, Coordinates, Horizon, Mesh, Polynomial, Residual, Samples),
-)
+SAVED_FORMS = (LinearModel, QuadraticModel, Interpolant, LeadingModes, Nearest)
+_CLASSES = (ReducedModel, *SAVED_FORMS, Ansatz, Coordinates, Horizon, Mesh, Polynomial, Residual, Samples)
 
 
 def load_model(path: str | Path) -> ReducedModel:

@@ -1,4 +1,5 @@
 import pickle
+import tracemalloc
 import warnings
 from dataclasses import dataclass
 
@@ -52,6 +53,23 @@ def test_a_model_can_be_sent_to_another_process(line):
     model = line().model("auto", 3)
     a = model.solve(mu=2.5)
     assert_array_equal(pickle.loads(pickle.dumps(model)).solve(mu=2.5), a)
+
+
+def test_a_model_warns_past_its_training_time(small_burgers):
+    model = small_burgers().model("galerkin", 2)
+    with warnings.catch_warnings(action="error"):
+        model.solve(nu=0.01)
+    with pytest.warns(romkit.ExtrapolationWarning, match=r"t is outside the training range \[0, 0.6\]"):
+        model.until(0.7).solve(nu=0.01)
+
+
+def test_a_large_system_is_solved_in_chunks():
+    model, samples = romkit.LinearModel({"mu": np.eye(100)}, np.ones(100)), romkit.make_samples({"mu": np.ones(2000)})
+    tracemalloc.start()
+    model.solve(samples)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2000 * 100 * 100 * 8 / 4
 
 
 def test_shapes_follow_the_parameters(line):

@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -63,3 +63,38 @@ def test_auto_works_with_one_training_sample(line):
     results = line(train={"mu": [2]}, test={"mu": [2]}).compare("auto", 1)
     assert results.l2_error.item() < 1e-10
     assert "none could be validated" in results.choice.item()
+
+
+def test_auto_follows_a_parameter_that_training_never_varies(line):
+    problem = line().problem
+    train, test = {"mu": problem.train["mu"], "f": np.ones(10)}, {"mu": [2.5, 2.5], "f": [1, 2]}
+    model = romkit.Study(replace(problem, load=problem.load * "f", train=train, test=test)).model("auto", 5)
+    with pytest.warns(romkit.ExtrapolationWarning):
+        once, twice = model.solve(**test)
+    assert np.linalg.norm(twice - 2 * once) < 1e-3 * np.linalg.norm(once)
+
+
+def test_candidates_that_fail_only_at_the_end_or_cannot_be_saved_give_way(line):
+    class Own(romkit.LinearModel):
+        pass
+
+    @dataclass
+    class Exact:
+        fault: str
+        candidates: int = 5  # an option, not the method
+
+        def fit(self, data):
+            model = data.residual.minimiser(data.modes)
+            singular = self.fault == "singular" and len(data.samples) == 10
+            return (Own if self.fault == "own" else romkit.LinearModel)(model.A * (1 - singular), model.b)
+
+    class Raises:
+        def candidates(self):
+            raise RuntimeError
+
+    @dataclass
+    class Chooser:
+        def candidates(self):
+            return {"raises": Raises(), **{fault: Exact(fault) for fault in ("singular", "own", "none")}}
+
+    assert line().model(Chooser(), 2).choice.startswith("none:")

@@ -129,3 +129,18 @@ def test_supg_with_the_full_space_is_the_stabilised_full_model(matrices):
     for _ in range(50):
         u = np.linalg.solve(mass / 0.01 + A / 2, (mass / 0.01 - A / 2) @ u + b)
     assert_allclose(model.field(model.solve(nu=0.01))[-1, 1:-1], u, atol=1e-9)
+
+
+def test_cv_scores_a_model_of_a_plugins_own_class_and_a_large_ridge(small_burgers):
+    class Wrapped(romkit.Model):
+        def __init__(self, model):
+            self.integrate = model.integrate
+
+    class Own:
+        def fit_in_time(self, data):
+            return Wrapped(romkit.create("closure", "c2").fit_in_time(data))
+
+    study = small_burgers()
+    galerkin, own = study.compare(["galerkin", Own()], 3).l2_proj_error.values.sum(axis=(1, 2))
+    assert own < galerkin / 1.5
+    assert study.model("c2", 3, fit=romkit.Fit(ridge=0.11)).choice.endswith("ridge 0.11")
