@@ -11,6 +11,7 @@ fit:
 
 published:
   file: paper.csv
+  settings: {problem: convection_diffusion_1d, basis: pod, fit: {truncation: oracle}}
   remark: >-
     The paper does not say how it truncates its rank-deficient fits. Its C1a, R2 and SUPG(d2) figures appear only
     with the rank that has the lowest test error, so this run uses that oracle. This is our inference from the

@@ -56,15 +56,17 @@ class C2Parametric:
             raise romkit.NotApplicable(
                 f"its fit has {unknowns} unknowns, past the limit of {MAX_UNKNOWNS}; lower its degree"
             )
-        X, Y = data.shared((C2Parametric, self.degree, data.modes), lambda: _rows(data, features, powers))
+        enriched = data.enriched()
+        X, Y = data.shared((C2Parametric, self.degree, data.modes), lambda: _rows(*enriched, features, powers))
         W = np.hsplit(data.least_squares(X, Y), len(powers))
         closure = features.polynomial(Affine(zip(powers, W, strict=True)))
         return QuadraticModel(data.rhs.L, closure)
 
 
-def _rows(data: TimeTraining, features: Monomials, powers: list[str]) -> tuple[Array, Array]:
+def _rows(
+    samples: romkit.Samples, trajectories: Array, terms: Array, features: Monomials, powers: list[str]
+) -> tuple[Array, Array]:
     """Each trajectory's features times each power of its parameters, and its closure terms."""
-    samples, trajectories, terms = data.enriched()
     theta = Affine(zip(powers, np.eye(len(powers)), strict=True))(samples)
     rows = [compressed(features(a), term) for a, term in zip(trajectories, terms, strict=True)]
     X = np.vstack([np.kron(weights, X) for weights, (X, _) in zip(theta, rows, strict=True)])

@@ -1,6 +1,7 @@
 """One job: from a composed config to results.nc."""
 
 import logging
+import warnings
 from contextlib import AbstractContextManager, chdir, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
@@ -83,8 +84,13 @@ def _run(composed: DictConfig, folder: Path, overrides: dict[str, Any], heading:
     comparison = Comparison(offline, fit, closures, modes, metrics)
     results = results_dataset(comparison, config, overrides)
     write_results(folder / RESULTS, results, details_dataset(comparison))
+    written = (folder / RESULTS).stat().st_mtime
     if config["save_models"]:
         comparison.save_models(folder / "models")
+    earlier = [file for file in (*folder.glob("models/*.nc"), *folder.glob("*.html")) if file.stat().st_mtime < written]
+    if earlier:
+        names = ", ".join(sorted(str(file.relative_to(folder)) for file in earlier))
+        warnings.warn(f"{folder} also holds files of an earlier run: {names}", stacklevel=1)
     if config["published"]:
         text = compare_with_published(comparison, results, config["published"], folder)
     else:

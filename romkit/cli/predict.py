@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def main(arguments: list[str]) -> int:
     options = parser.parse_intermixed_args(arguments)
     model = load_model(options.model)
     model = model if options.until is None else model.until(options.until)
-    samples = make_samples(settings(options.samples), model.parameters, key="predict")
+    samples = make_samples(_broadcast(settings(options.samples), model.parameters), model.parameters, key="predict")
     dataset = prediction(model, samples, subscales=options.subscales)
     folder = options.output or Path(f"outputs/{datetime.now():%Y-%m-%d/%H-%M-%S-%f}")
     written = write_prediction(folder, dataset, model.mesh, samples)
@@ -42,3 +43,11 @@ def main(arguments: list[str]) -> int:
     print(table(rows) + (f"\n... and {len(samples) - ROWS_SHOWN} more" if len(samples) > ROWS_SHOWN else ""))
     print(f"\nFields: {written}")
     return 0
+
+
+def _broadcast(spec: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
+    """Beside plain lists, a number holds for every sample, as it does in `ReducedModel.solve`."""
+    lengths = [len(value) for value in spec.values() if isinstance(value, list)]
+    if not lengths or spec.keys() - set(names):
+        return spec
+    return {name: value if isinstance(value, list) else [value] * max(lengths) for name, value in spec.items()}

@@ -17,6 +17,7 @@ from romkit.algebra.samples import Samples
 from romkit.cli.console import figure, table
 from romkit.cli.summary import failures
 from romkit.comparison import Comparison
+from romkit.fitting.settings import Fit
 from romkit.results.dataset import results_dataset
 from romkit.results.details import details_dataset
 from romkit.results.netcdf import write_results
@@ -50,12 +51,27 @@ def compare_with_published(run: Comparison, results: xr.Dataset, published: dict
     tables = _tables(published["file"], results, run.offline.problem.test)
     parts = [f"Each cell is: recomputed (published). A * marks a difference of more than {AGREEMENT:.0%}."]
     parts += [_side_by_side(number, cells) for number, cells in tables.items()]
-    parts.append(_differences(tables, published["reasons"]))
     flagged = ", ".join(results.closure.values[results.uses_test_data.values]) or "none"
-    parts.append(textwrap.fill(f"Models that looked at test data: {flagged}. {published['remark']}", WIDTH))
-    if (rerun := published.get("training_only")) and (cells := tables.get(str(rerun["table"]))):
-        parts.append(_from_training_data(run, rerun["table"], cells, rerun["closures"], folder))
+    looked = f"Models that looked at test data: {flagged}."
+    if changed := _changed(run, published["settings"]):
+        parts += [f"This run changes the published {' and '.join(changed)}, so the cells need not agree.", looked]
+    else:
+        parts += [_differences(tables, published["reasons"]), textwrap.fill(f"{looked} {published['remark']}", WIDTH)]
+        if (rerun := published.get("training_only")) and (cells := tables.get(str(rerun["table"]))):
+            parts.append(_from_training_data(run, rerun["table"], cells, rerun["closures"], folder))
     return "\n\n".join(filter(None, [*parts, failures(results)]))
+
+
+def _changed(run: Comparison, settings: dict[str, Any]) -> list[str]:
+    """Where a run leaves the published settings: a problem and a basis with their default options, and a fit."""
+    changed = [] if run.fit == Fit(**settings["fit"]) else ["fit"]
+    for kind in ("problem", "basis"):
+        if run.offline.config[kind] != {
+            "name": settings[kind],
+            **registry.options(registry.create(kind, settings[kind])),
+        }:
+            changed.append(kind)
+    return changed
 
 
 def _tables(file: str, results: xr.Dataset, test: Samples) -> dict[str, list[Cell]]:

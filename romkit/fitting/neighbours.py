@@ -7,13 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from romkit.algebra.arrays import Array
+from romkit.algebra.arrays import Array, read_only
 from romkit.algebra.coordinates import LOGARITHM, Coordinates
 from romkit.algebra.samples import Samples
 from romkit.fitting import folds
 from romkit.fitting.reduction import Projection
 from romkit.fitting.scales import Scales
 from romkit.fitting.scoring import distances, errors
+from romkit.full_order.evolution import midpoints
 from romkit.models.interpolant import Interpolant
 from romkit.models.quadratic import QuadraticModel
 
@@ -58,9 +59,11 @@ class Neighbours:
         return TRUST * self._error_without(folds.central(coordinates(train.samples)), coordinates) < galerkin.mean()
 
     @cached_property
-    def for_fitting(self) -> Projection:
-        """The training trajectories, and interpolated ones up to the corners of the box."""
-        return self._with_trajectories(np.vstack([self._halton[: len(self._halton) // 2], np.ones(len(self._varied))]))
+    def for_fitting(self) -> tuple[Samples, Array, Array]:
+        """The training trajectories and interpolated ones up to the box's corners: samples, a_L and closure terms."""
+        more = self._with_trajectories(np.vstack([self._halton[: len(self._halton) // 2], np.ones(len(self._varied))]))
+        a = midpoints(more.a, axis=1)
+        return more.samples, read_only(a), read_only(self.scales.closure_in_time(more).reshape(a.shape))
 
     @cached_property
     def for_scoring(self) -> Projection:

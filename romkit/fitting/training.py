@@ -18,7 +18,6 @@ from romkit.fitting.neighbours import Neighbours
 from romkit.fitting.reduction import Projection
 from romkit.fitting.regression import Regression, Truncation
 from romkit.fitting.scales import Scales, Split
-from romkit.full_order.evolution import midpoints
 from romkit.full_order.problem import Streamline
 from romkit.full_order.system import System
 from romkit.models.composite import Nearest
@@ -38,6 +37,7 @@ class Attempt:
     spectra: list[Array] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     scan: scan.Scan | None = None
+    enriched: bool = False
 
     def ranks(self, truncation: Truncation) -> tuple[int, ...]:
         """The rank that each of its fits has under a truncation."""
@@ -171,9 +171,8 @@ class TimeTraining(Training):
         neighbours = Neighbours.of(self._scales)
         if not neighbours.reliable:
             raise NotApplicable("the training trajectories are too few, or too far apart, to interpolate")
-        more = neighbours.for_fitting
-        a = midpoints(more.a, axis=1)
-        return more.samples, a, self._scales.closure_in_time(more).reshape(a.shape)
+        self._attempt.enriched = True
+        return neighbours.for_fitting
 
 
 def attempt_fit(closure: Any, scales: Scales, attempt: Attempt) -> Model:

@@ -36,6 +36,9 @@ SLACK_IN_TIME = 1.2
 GROWTH = 1.5
 """A model in time is unstable if it grows this much past both the training states and Galerkin's model."""
 
+HEAD_START = 3
+"""The factor on the score of a closure that was fitted to the same interpolation as it is scored on."""
+
 FRAGILE = 30
 """The factor on the score of a model that is unstable only once a parameter that was never varied moves."""
 
@@ -74,7 +77,8 @@ def _held_out_errors(closure: Any, scales: Scales, candidates: Sequence[Truncati
     found = []
     for fold, held_out in scales.reduction.folds:
         modes = max(1, min(scales.modes, fold.d - subscales))
-        found.append(errors(_models(closure, Scales.of(fold, modes), candidates), fold, modes, held_out).mean(axis=1))
+        models, _ = _models(closure, Scales.of(fold, modes), candidates)
+        found.append(errors(models, fold, modes, held_out).mean(axis=1))
         if np.isinf(found[-1]).all():
             break
     if not found:
@@ -90,8 +94,9 @@ def _errors_in_time(closure: Any, scales: Scales, candidates: Sequence[Truncatio
     """
     reduction, neighbours, L = scales.reduction, Neighbours.of(scales), scales.modes
     truth = neighbours.for_scoring if neighbours.reliable else reduction.train
+    models, enriched = _models(closure, scales, candidates)
     # An interpolant would only repeat the trajectories that it is scored on.
-    models = [None if isinstance(model, Interpolant) else model for model in _models(closure, scales, candidates)]
+    models = [None if isinstance(model, Interpolant) else model for model in models]
     if not any(models):
         return np.full(len(candidates), np.inf)
     guarded = np.vstack([truth.samples.values, neighbours.corners.values])
@@ -105,13 +110,17 @@ def _errors_in_time(closure: Any, scales: Scales, candidates: Sequence[Truncatio
     known_form = all(isinstance(model, QuadraticModel | None) for model in models)
     if (neighbours.reliable and known_form) or not reduction.folds:
         scores = distances(a[1:, : len(truth.samples), :steps], truth.a[..., :L]).mean(axis=1)
+        scores *= HEAD_START if enriched else 1
     else:
         scores = _held_out_errors(closure, scales, candidates)
     return np.where(bounded[:, : len(guarded)].all(axis=1), scores * np.where(bounded.all(axis=1), 1, FRAGILE), np.inf)
 
 
-def _models(closure: Any, scales: Scales, candidates: Sequence[Truncation]) -> list[Model | None]:
-    """The closure under each truncation, or None where it raises. One that changes no fit repeats the last model."""
+def _models(closure: Any, scales: Scales, candidates: Sequence[Truncation]) -> tuple[list[Model | None], bool]:
+    """The closure under each truncation, or None where it raises, and whether it asked for interpolated data.
+
+    A truncation that changes no fit repeats the last model.
+    """
     models: list[Model | None] = []
     last = None
     for truncation in candidates:
@@ -122,7 +131,7 @@ def _models(closure: Any, scales: Scales, candidates: Sequence[Truncation]) -> l
             except Exception:  # another truncation may still work
                 model = None
         models.append(model)
-    return models
+    return models, last is not None and last.enriched
 
 
 def _changes(attempt: Attempt, truncation: Truncation) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,6 +19,9 @@ from romkit.full_order.evolution import Evolution
 from romkit.full_order.mesh import Mesh
 from romkit.full_order.sampling import make_samples
 from romkit.full_order.solvers import require_inner_product
+
+PENALTY = 1e12
+"""A diagonal entry that is this many times the median is taken for a penalty."""
 
 BOUNDARY_TOLERANCE = 1e-6
 """How far, relative to its largest value, a state may miss the Dirichlet values: single precision passes."""
@@ -111,6 +115,7 @@ class Problem:
                 raise InputError(f"the mesh has {len(mesh.points)} points for {self.size} unknowns")
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
+        self._warn_of_penalties()
 
     @property
     def size(self) -> int:
@@ -150,6 +155,16 @@ class Problem:
         scale = max(states.max(), -states.min(), np.abs(values).max(initial=0))
         wrong = np.abs(states[..., nodes] - values) > BOUNDARY_TOLERANCE * scale
         return nodes[wrong.any(axis=tuple(range(wrong.ndim - 1)))]
+
+    def _warn_of_penalties(self) -> None:
+        """A penalty that fixes a node survives projection, and drowns the rest of the reduced equations."""
+        diagonal = np.abs(self.operator.map(lambda term: term.diagonal()).at(self.train[0]))[self.free]
+        if 0 < PENALTY * np.median(diagonal) < diagonal.max():
+            warnings.warn(
+                f"{self.name}: the operator's diagonal is {diagonal.max():g} at node {self.free[diagonal.argmax()]} "
+                "(from 0). If such entries impose boundary values, list those nodes under dirichlet",
+                stacklevel=3,
+            )
 
     def _matrix(self, value: Any, label: str) -> Affine:
         matrix = Affine.of(value).map(lambda array: real(array, label))

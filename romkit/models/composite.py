@@ -68,7 +68,7 @@ class Nearest(Model):
         for block in blocks(len(points), anchors.size):
             nearest[block] = np.square((points[block, None] - anchors) / extent).sum(axis=2).argmin(axis=1)
         gathered = None
-        for index in np.unique(nearest):
+        for index in np.unique(nearest) if len(nearest) else [0]:
             rows = np.flatnonzero(nearest == index)
             if (answer := ask(self.models[index], rows)) is None:
                 return None

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import warnings
 import zlib
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from romkit.algebra.arrays import Matrix, real
 from romkit.errors import InputError, suggestion
 from romkit.readers.limits import require_room
 from romkit.readers.matlab import is_matlab, parse_matlab
-from romkit.readers.matrix_market import BANNER, parse_matrix_market
+from romkit.readers.matrix_market import BANNER, may_be_cut, parse_matrix_market
 from romkit.readers.numpy_files import parse_npy, parse_npz
 from romkit.readers.paths import folded, naming, read_bytes
 from romkit.readers.petsc import is_petsc, parse_petsc
@@ -88,6 +89,8 @@ class ArrayFile:
             raise InputError(f"it is truncated or damaged: it does not start as a {suffix} file does")
         elif BANNER.search(text := decode(data), 0, 4096) or suffix == ".mtx":
             self._variables = {"": parse_matrix_market(text)}
+            if may_be_cut(text):
+                warnings.warn(f"{self.name} may be truncated: it ends in a short number and no newline", stacklevel=1)
         else:
             self._table = text
 

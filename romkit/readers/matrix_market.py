@@ -59,6 +59,12 @@ def parse_matrix_market(text: str) -> Matrix:
     return _sparse(i, _indices(entries[:, 1], columns, "column"), values, (rows, columns), mirror)
 
 
+def may_be_cut(text: str) -> bool:
+    """A cut inside the last number leaves a valid file. The only sign is a number shorter than the one before."""
+    *_, before, last = ["", *text[-200:].split("\n")]
+    return bool(before.split() and last.split()) and len(last.split()[-1]) < len(before.split()[-1].lstrip("-"))
+
+
 def _entries(text: str, start: int, count: int, width: int) -> Array:
     """The `count` lines of `width` numbers after `start`. Only what the file really holds is allocated."""
     entries = None if _CONTENT.search(text, start) else np.zeros((0, width))

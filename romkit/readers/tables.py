@@ -22,6 +22,7 @@ _COMMENT = re.compile(r"\s*(#(?!N/A|DIV/|VALUE!|REF!|NUM!|NAME\?)|%|//)")  # but
 _QUOTED_CELL = re.compile(r'(?<![^,;|\t\n])"(?:[^"]|"")*+"(?![^,;|\t\n])')
 _BLANK = re.compile(r'[\s,;|"]*')
 _STARTS_WITH_NUMBER = re.compile(r"""[\s,;|"']*[-+−–]?([.,]?\d|(nan|inf|infinity)\b)""", re.IGNORECASE)
+_NUMBERED_TITLE = re.compile(r"\s*(\dD|\d+([-./])\d+\2\d+)\s+[^\W\d]", re.IGNORECASE)  # 1D load, or a date first
 _MISSING = re.compile(r'[\s"]*(#\S+|n/?a|null|none|[-?])[\s"]*($|[,;\t])', re.IGNORECASE)
 
 Line = tuple[int, str]
@@ -46,6 +47,8 @@ def parse_columns(text: str, names: Sequence[str] | None) -> dict[str, Array]:
         raise InputError(f"line {lines[start][0]} needs a column each for {', '.join(names)}")
     rows = []
     for number, line in lines[start + 1 :]:
+        if re.match(r"#\w", line) and 0 not in positions and len(_cells(line, delimiter)) == len(header):
+            raise InputError(f"line {number} may be a comment or a row; put a space after its #, or remove the #")
         if not _COMMENT.match(line) and line != lines[start][1]:  # joined files repeat their header
             cells = _cells(line, delimiter)
             # Spaces cannot mark an empty cell, so a short row would shift its columns.
@@ -67,11 +70,11 @@ def parse_block(text: str, *, vector: bool = False) -> Array:
     Lines such as `0,5` are two columns, unless the caller expects a `vector`.
     """
     lines = [(number, line) for number, line in _lines(text) if not _COMMENT.match(line)]
-    lines = lines[_first_numbers(lines) :]
+    first = _first_numbers(lines)
+    heading, lines = lines[first - 1][1] if first else "", lines[first:]
     body = [line for _, line in lines]
     delimiter = _delimiter(body[:MAX_TITLE_LINES])
-    one_column = len(body) > 1 and all(line.count(",") <= 1 and "." not in line for line in body)
-    if vector and delimiter == "," and one_column and not any(line.rstrip().endswith(",") for line in body):
+    if vector and delimiter == "," and _has_decimal_commas(body, heading):
         delimiter = " "
     with suppress(ValueError):  # numpy is twenty times faster, but only takes a clean file
         return np.atleast_1d(np.loadtxt(body, delimiter=delimiter.strip(" ") or None, comments=None))
@@ -82,6 +85,16 @@ def parse_block(text: str, *, vector: bool = False) -> Array:
             raise InputError(f"line {number} has {len(cells)} cells, but line {rows[0][0]} has {len(rows[0][1])}")
     rows = [(number, cells[margin:]) for number, cells in rows]
     return np.atleast_1d(to_numbers(rows, comma_is_decimal=delimiter == ";").squeeze())
+
+
+def _has_decimal_commas(body: Sequence[str], heading: str) -> bool:
+    """Whether lines such as `0,5` are one column. Two names above them, or a running index, make them two."""
+    if len(body) < 2 or re.fullmatch(r"[^,]*\S,\S[^,]*", heading):
+        return False
+    if any(line.count(",") > 1 or "." in line or line.rstrip().endswith(",") for line in body):
+        return False
+    wholes = [line.partition(",")[0].strip() for line in body if "," in line]
+    return len(body) < 3 or wholes not in ([str(k + base) for k in range(len(body))] for base in (0, 1))
 
 
 def _lines(text: str) -> list[Line]:
@@ -126,8 +139,9 @@ def _delimiter(lines: Sequence[str]) -> str:
 def _first_numbers(lines: Sequence[Line]) -> int:
     """Where the titles end. A bad first value must not pass for one of them, or it would vanish."""
     for index, (_, line) in enumerate(lines[:MAX_TITLE_LINES]):
-        if _STARTS_WITH_NUMBER.match(line) or _MISSING.match(line):
-            spoilt = index > 1 and any(map(is_number, re.split(r"[\s;,]+", lines[index - 1][1])))
+        if (_STARTS_WITH_NUMBER.match(line) and not _NUMBERED_TITLE.match(line)) or _MISSING.match(line):
+            above = lines[index - 1][1] if index > 1 else ""
+            spoilt = not re.search("[=:]", above) and any(map(is_number, re.split(r"[\s;,]+", above)))
             return index - spoilt
     start = f"; it starts with {quoted(lines[0][1])}" if lines else ""
     raise InputError(f"it has no rows of numbers, and is in no other format that romkit reads{start}")

@@ -63,4 +63,6 @@ def _narrow(data: bytes) -> str:
         with suppress(LookupError, UnicodeError):
             return data.decode(declared[1].decode())
     # Byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
-    return data.decode(errors="surrogateescape").translate(_WESTERN)
+    text = data.decode(errors="surrogateescape").translate(_WESTERN)
+    # Another code page may leave control characters, which YAML refuses even in a comment.
+    return re.sub("#.*", lambda comment: re.sub(r"[\x80-\x9f]", "?", comment[0]), text)

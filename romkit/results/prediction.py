@@ -32,7 +32,10 @@ def prediction(model: ReducedModel, samples: Samples, *, subscales: bool) -> xr.
         "u": ((*dims, "node"), model.field(a)),
         "status": ("sample", statuses(a, model.times)),
     }
-    coords: dict[str, Any] = {name: ("sample", values) for name, values in samples.columns.items()}
+    taken = {*data, "error_estimate", "mode", "node"}
+    coords: dict[str, Any] = {
+        f"{name}_parameter" if name in taken else name: ("sample", values) for name, values in samples.columns.items()
+    }
     if model.times is None:
         data["error_estimate"] = ("sample", np.atleast_1d(model.error_estimate(**samples.columns)))
     else:

@@ -53,7 +53,10 @@ def _single_file(path: Path) -> Path | None:
         raise InputError(f"there is no file or folder {path}")
     if path.is_file():
         return path
-    return path / RESULTS if (path / RESULTS).is_file() and not any(path.glob(f"*/{RECORD}")) else None
+    file = path / RESULTS
+    if file.is_file() and all(job.stat().st_mtime <= file.stat().st_mtime for job in path.glob(f"*/{RECORD}")):
+        return file  # where a run and a sweep have used one folder, the newer is opened
+    return None
 
 
 def _load(job: Job) -> tuple[Job, xr.Dataset | None]:

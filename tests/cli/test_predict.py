@@ -51,3 +51,13 @@ def test_a_third_party_model_in_time_runs_without_its_plugin(cli):
     expected = romkit.open_details("run").coefficients.squeeze()[:6]
     np.testing.assert_allclose(xr.load_dataset("fields/prediction.nc").a[0], expected, rtol=1e-12)
     assert len(list(Path("fields").glob("sample_0_step_*.vtu"))) == 6
+
+
+def test_a_number_holds_for_all_samples_and_a_parameter_may_be_called_a(cli):
+    samples = {"a": [1, 2, 3], "b": [1, 3, 2]}
+    problem = romkit.Problem({"a": np.eye(2), "b": np.diag([1, 2])}, np.ones(2), samples, samples)
+    romkit.Study(problem).model("galerkin", 2).save("model.nc")
+    assert cli("predict model.nc a=[1,2] b=2 -o out").status == 0
+    prediction = xr.load_dataset("out/prediction.nc")
+    assert prediction.a_parameter.values.tolist() == [1, 2]
+    np.testing.assert_allclose(prediction.u, [[1 / 3, 1 / 5], [1 / 4, 1 / 6]])

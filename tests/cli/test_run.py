@@ -113,3 +113,21 @@ def test_help_and_the_listing_load_no_heavy_package(program, line, shown):
     assert shown in run.out
     assert "romkit" in imported
     assert not imported & {"xarray", "matplotlib", "skfem"}
+
+
+def test_a_reused_folder_holds_the_newer_run_and_names_what_is_left(cli):
+    cli("-m SMALL closure=r1a modes=1,2 hydra.sweep.dir=same")
+    assert cli("SMALL closure=r1a modes=[3,4] save_models=true hydra.run.dir=same").err == ""
+    run = cli("SMALL closure=r1a modes=3 save_models=true hydra.run.dir=same")
+    assert run.err.endswith("files of an earlier run: models/r1a_4.nc\n")
+    assert romkit.open_results("same").modes.values.tolist() == [3]
+
+
+def test_the_paper_is_compared_only_at_its_own_settings(cli):
+    published = cli("experiment=paper").out
+    assert all(f"Table {number}:" in published for number in range(3, 11))
+    assert "233 of 284 cells agree" in published
+    assert "from training data alone" in published
+    changed = cli("experiment=paper closure=r1a problem.velocity=200").out
+    assert "changes the published problem" in changed
+    assert "gain" not in changed

@@ -180,3 +180,9 @@ def test_unpacking_stops_at_the_limit(saved, monkeypatch):
     monkeypatch.setattr(limits, "ALWAYS_UNPACKED", 1000)
     with pytest.raises(InputError, match="unpacks to more than"):
         read_array(saved(bz2.compress(b"0\n" * 10**5)))
+
+
+def test_a_matrix_that_is_cut_inside_its_last_number_gets_a_warning(tmp_path):
+    (tmp_path / "K.mtx").write_text("%%MatrixMarket matrix array real general\n2 1\n1.5e-03\n2.5")
+    with pytest.warns(UserWarning, match=r"K\.mtx may be truncated"):
+        read_array(tmp_path / "K.mtx")

@@ -48,3 +48,9 @@ BAD = {
 def test_a_bad_document_is_refused(load, message):
     with pytest.raises(InputError, match=f"m.yaml.*{message}"):
         load(BAD[message])
+
+
+@pytest.mark.parametrize(("comment", "encoding"), [("síť", "cp1250"), ("Größe ü", "cp850"), ("格子、", "cp932")])
+def test_a_comment_in_any_code_page_does_no_harm(tmp_path, comment, encoding):
+    (tmp_path / "m.yaml").write_bytes(f"# {comment}\na: 1  # {comment}\n".encode(encoding))
+    assert read_yaml(tmp_path / "m.yaml") == {"a": 1}

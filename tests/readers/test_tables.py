@@ -97,3 +97,18 @@ def test_a_bad_block_is_refused(saved, text, message):
 def test_a_bad_first_value_is_no_title(saved, value):
     with pytest.raises(InputError, match="line 2"):
         read_array(saved(f"f\n{value}\n2\n3\n"))
+
+
+@pytest.mark.parametrize("text", ["node,value\n5,3\n1,7\n2,10\n", "0,3\n1,7\n2,10\n"])
+def test_two_columns_of_whole_numbers_are_not_fused_into_decimals(saved, text):
+    assert list(ArrayFile(saved(text)).read(vector=True)[:, 1]) == [3, 7, 10]
+
+
+@pytest.mark.parametrize("title", ["1D load", "2026-12-21 load", "Load f\nN = 2"])
+def test_a_title_may_hold_numbers(saved, title):
+    assert list(read_array(saved(f"{title}\n2\n3\n"))) == [2, 3]
+
+
+def test_a_label_that_looks_like_a_comment_is_not_dropped(saved):
+    with pytest.raises(InputError, match="line 2 may be a comment or a row"):
+        read_table(saved("run,nu\n#1,0.5\nref,1\n"), ["nu"])

@@ -94,8 +94,12 @@ class Sources:
 
 
 def keys(section: Any, known: Sequence[str], key: str) -> dict[str, Any]:
-    """A section's entries under their proper names. A key without a value counts as absent."""
-    return {name: value for name, value in match_keys(section, known, key).items() if value is not None}
+    """A section's entries under their proper names. A key without a value is absent, unless a number is due."""
+    entries = match_keys(section, known, key)
+    for name in ("coefficient", "values", "base"):
+        if entries.get(name, ...) is None:
+            raise InputError(f"{key}.{name} is empty; give it a value, or remove the key")
+    return {name: value for name, value in entries.items() if value is not None}
 
 
 def required(section: dict[str, Any], name: str, key: str) -> Any:

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
+import romkit
 from romkit import InputError
 from romkit_plugins.problems.files import Files, sources
 
@@ -222,3 +223,9 @@ def test_any_value_anywhere_is_taken_or_refused(build, place, value):
 def test_the_examples_build(name):
     problem = Files(str(Path(__file__).parents[3] / "examples/own_problem" / name)).build()
     assert problem.mass.sum() == pytest.approx(1)  # the length of the interval
+
+
+def test_an_empty_coefficient_is_not_taken_for_one(tmp_path):
+    (tmp_path / "m.yaml").write_text("operator: {file: K.mtx, coefficient: }\nload: f.txt\n")
+    with pytest.raises(romkit.InputError, match=r"operator\.coefficient is empty"):
+        romkit.create("problem", "files", manifest=str(tmp_path / "m.yaml")).build()
