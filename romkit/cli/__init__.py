@@ -1,5 +1,7 @@
 """The `romkit` command. This is the only part of romkit that knows Hydra."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -16,6 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status: 2 for bad input, 1 for a failed run, job or check."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     module = "launch"
+    atexit.register(gc.freeze)  # Python's last garbage collection would take a tenth of a short run
     try:
         if arguments and arguments[0].isidentifier():
             command = arguments.pop(0)
