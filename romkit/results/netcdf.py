@@ -24,10 +24,13 @@ def write_results(path: Path, results: xr.Dataset, details: xr.Dataset) -> None:
 
 def read_results(path: Path, group: str | None = None) -> xr.Dataset:
     """One file, loaded whole and closed again."""
+    import netCDF4
     import xarray as xr
 
     try:
-        dataset = xr.load_dataset(path, engine="netcdf4", group=group)
+        # By path, xarray may answer from a handle that is still open on a file which has since been replaced.
+        with netCDF4.Dataset(path) as file:
+            dataset = xr.open_dataset(xr.backends.NetCDF4DataStore(file, group=group)).load()
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"{path} cannot be read as romkit's results: {error}") from None
     if group is None:
