@@ -1,6 +1,5 @@
 """A shock that forms from a step and runs into a wall."""
 
-import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +9,7 @@ import romkit
 from romkit import Array
 
 from .interval import Interval
+from .resolution import warn_if_unresolved
 
 
 @dataclass
@@ -52,13 +52,8 @@ class Burgers:
 
     def _warn_if_unresolved(self, nu: float) -> None:
         """With speeds up to 1, linear elements oscillate once the cell Péclet number h / 2ν is above 1."""
-        needed = 1 / (2 * nu)
-        if needed > self.elements:
-            warnings.warn(
-                f"the mesh does not resolve nu={nu:g}: the shock is too thin, so the full model oscillates; "
-                f"set problem.elements to {np.ceil(needed):.0f} or more",
-                stacklevel=3,
-            )
+        symptom = "the shock is too thin, so the full model oscillates"
+        warn_if_unresolved(self.elements, 1 / (2 * nu), f"nu={nu:g}", symptom)
 
 
 def _convection(cells: Array) -> romkit.Quadratic:

@@ -1,6 +1,5 @@
 """The problem of the paper."""
 
-import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +10,7 @@ import romkit
 from romkit import Array
 
 from .interval import Interval
+from .resolution import warn_if_unresolved
 
 
 @dataclass
@@ -52,12 +52,8 @@ class ConvectionDiffusion1D:
     def _warn_if_unresolved(self, mu: float) -> None:
         """Linear elements oscillate once the cell Péclet number |c| h / 2μ is above 1."""
         needed = abs(self.velocity) / (2 * mu)
-        if needed > self.elements:
-            warnings.warn(
-                f"the mesh does not resolve mu={mu:g}: the cell Péclet number is {needed / self.elements:.3g}, "
-                f"so the full model oscillates; set problem.elements to {np.ceil(needed):.0f} or more",
-                stacklevel=3,
-            )
+        symptom = f"the cell Péclet number is {needed / self.elements:.3g}, so the full model oscillates"
+        warn_if_unresolved(self.elements, needed, f"mu={mu:g}", symptom)
 
 
 def exact_solution(x: Array, mu: float, velocity: float) -> Array:

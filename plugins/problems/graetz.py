@@ -1,6 +1,5 @@
 """Heat carried by Poiseuille flow through a channel whose walls turn hot."""
 
-import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,6 +9,7 @@ import romkit
 from romkit import Affine
 
 from .rectangle import rectangle, ticks
+from .resolution import warn_if_unresolved
 
 PARAMETERS = ["epsilon", "length"]
 
@@ -71,10 +71,5 @@ class Graetz:
 
     def _warn_if_unresolved(self, epsilon: float) -> None:
         """The layer on a hot wall starts with a thickness of √ε, which should span two cells."""
-        needed = 2 / np.sqrt(epsilon)
-        if needed > self.elements:
-            warnings.warn(
-                f"the mesh does not resolve epsilon={epsilon:g}: the layers on the walls are thinner than "
-                f"two cells; set problem.elements to {np.ceil(needed):.0f} or more",
-                stacklevel=3,
-            )
+        symptom = "the layers on the walls are thinner than two cells"
+        warn_if_unresolved(self.elements, 2 / np.sqrt(epsilon), f"epsilon={epsilon:g}", symptom)

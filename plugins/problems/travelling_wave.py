@@ -1,6 +1,5 @@
 """A layer that crosses the unit square, with a known solution."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,6 +11,7 @@ import romkit
 from romkit import Affine, Array
 
 from .rectangle import rectangle, ticks
+from .resolution import warn_if_unresolved
 
 BETA = cos(pi / 3), sin(pi / 3)
 
@@ -73,13 +73,8 @@ class TravellingWave:
         return np.linspace(0, 2, min(2 * self.elements + 1, needed))
 
     def _warn_if_unresolved(self, epsilon: float) -> None:
-        needed = 2 / np.sqrt(epsilon)
-        if needed > self.elements:
-            warnings.warn(
-                f"the mesh does not resolve epsilon={epsilon:g}: the layer is thinner than two cells; "
-                f"set problem.elements to {np.ceil(needed):.0f} or more",
-                stacklevel=3,
-            )
+        symptom = "the layer is thinner than two cells"
+        warn_if_unresolved(self.elements, 2 / np.sqrt(epsilon), f"epsilon={epsilon:g}", symptom)
 
 
 def exact_solution(x: Array, y: Array, epsilon: float, t: float) -> Array:
