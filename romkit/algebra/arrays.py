@@ -41,6 +41,11 @@ def blocks(count: int, entries_each: int) -> list[slice]:
     return [slice(start, start + size) for start in range(0, count, size)]
 
 
+def evenly(count: int, most: int) -> Array:
+    """At most `most` of `count` positions, evenly spread, with the first and the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
 def project(matrix: Matrix, vectors: Array) -> Array:
     """Vᵀ A V for V of shape (N, d), with no temporary of V's size."""
     size, count = vectors.shape

@@ -23,7 +23,6 @@ from romkit.report.measures import (
     geometric_mean,
     has,
     main_error,
-    parameters,
     require_known,
     sample_mean,
     shown_modes,
@@ -31,6 +30,7 @@ from romkit.report.measures import (
     swept,
 )
 from romkit.report.style import Figure
+from romkit.results.layout import parameters
 
 Modes = int | Sequence[int] | None
 

@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.tri import Triangulation
 from scipy import sparse
 
-from romkit.algebra.arrays import Array
+from romkit.algebra.arrays import Array, evenly
 
 MOST_UNKNOWNS = 400  # that a picture without a mesh shows
 
@@ -61,7 +61,7 @@ def view(details: xr.Dataset, shown: int) -> Line | Plane:
 def _by_value(solution: xr.DataArray) -> Line:
     """The numbering of unknowns means nothing to the eye. In order of value, the solution is a curve."""
     order = np.argsort(solution.mean([dim for dim in solution.dims if dim != "node"]).values, kind="stable")
-    places = np.unique(np.linspace(0, order.size - 1, MOST_UNKNOWNS).round().astype(int))
+    places = evenly(order.size, MOST_UNKNOWNS)
     return Line(places, order[places], "unknowns, by full solution", joined=False)
 
 

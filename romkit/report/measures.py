@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 import xarray as xr
 
+from romkit.algebra.arrays import evenly
 from romkit.errors import InputError, suggestion
 from romkit.results.status import OK
 from romkit.results.sweep import NOT_RUN
@@ -60,10 +61,6 @@ def swept(results: xr.Dataset) -> list[str]:
     return [str(dim) for dim in results.status.dims if dim not in AXES]
 
 
-def parameters(results: xr.Dataset) -> list[str]:
-    return [str(name) for name, coordinate in results.coords.items() if coordinate.dims == ("sample",)]
-
-
 def attempted(results: xr.Dataset) -> xr.DataArray:
     """False where no closure was asked for an entry, as when the jobs of a sweep differ in their samples.
 
@@ -101,7 +98,7 @@ def spread(items: Sequence[T], count: int) -> list[T]:
     """At most `count` items, evenly from the first to the last; the middle one if `count` is 1."""
     if count == 1:
         return [items[(len(items) - 1) // 2]]
-    return [items[round(i)] for i in np.linspace(0, len(items) - 1, min(count, len(items)))]
+    return [items[i] for i in evenly(len(items), count)]
 
 
 def shown_modes(values: xr.DataArray, modes: int | Sequence[int] | None, count: int) -> list[int]:

@@ -18,10 +18,11 @@ import yaml
 from romkit.atomic import replacing
 from romkit.report import sections
 from romkit.report.labels import closure_label, listing, point_label, ranges
-from romkit.report.measures import NoData, errors, parameters, swept
+from romkit.report.measures import NoData, errors, swept
 from romkit.report.ranking import error_table, ranking_table
 from romkit.report.representative import representative
 from romkit.report.table import Table
+from romkit.results.layout import parameters
 from romkit.results.sweep import open_details, open_results
 
 PAGE = "report.html"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from romkit.algebra.arrays import Array
+from romkit.algebra.arrays import Array, evenly
 from romkit.comparison import Comparison, Entry
 from romkit.fitting import scan
 from romkit.results.dataset import gather
@@ -20,17 +20,12 @@ VALUES_IN_TIME = 250_000
 """For each shown trajectory. A large mesh gets fewer frames, so that the file stays small."""
 
 
-def frames(count: int, most: int = FRAMES) -> Array:
-    """At most `most` of `count` positions, evenly spread, with the first and the last."""
-    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
-
-
 def details_dataset(comparison: Comparison) -> xr.Dataset:
     import xarray as xr
 
     offline = comparison.offline
     problem, reduction, times = offline.problem, offline.reduction, offline.problem.test_times
-    shown, L = frames(len(problem.test), SHOWN), min(max(comparison.modes), reduction.d)
+    shown, L = evenly(len(problem.test), SHOWN), min(max(comparison.modes), reduction.d)
     samples = problem.test[shown]
     coords: dict[str, Any] = {
         "closure": list(comparison.closures),
@@ -43,7 +38,7 @@ def details_dataset(comparison: Comparison) -> xr.Dataset:
     rows: tuple[Array, ...] = (shown,)
     axes, points = ("shown",), samples
     if times is not None:
-        steps = frames(len(times), min(FRAMES, max(5, VALUES_IN_TIME // problem.size)))
+        steps = evenly(len(times), min(FRAMES, max(5, VALUES_IN_TIME // problem.size)))
         coords["frame"] = times[steps]
         rows, axes, points = np.ix_(shown, steps), ("shown", "frame"), samples.at_times(times[steps])  # type: ignore[assignment]
     full = problem.with_boundary_values(offline.test_solutions[rows])

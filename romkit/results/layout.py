@@ -28,7 +28,7 @@ class Layout:
 
     def __init__(self, runs: Sequence[tuple[Job, xr.Dataset]], failed: Sequence[Job]) -> None:
         jobs = [*(job for job, _ in runs), *failed]
-        parameters = _unique(name for _, run in runs for name in _parameters(run))
+        names = _unique(name for _, run in runs for name in parameters(run))
         columns = _swept(jobs)
         taken = {str(name) for _, run in runs for name in (*run.variables, *run.dims)}
         self.swept = {name: key for key, name in _dimension_names(list(columns), taken).items()}
@@ -36,7 +36,7 @@ class Layout:
         places = [np.unique(column, return_inverse=True)[1] for column in columns.values()]
         self._places = {job.folder: tuple(place[index] for place in places) for index, job in enumerate(jobs)}
 
-        self._labels = {job.folder: _labels(run, parameters) for job, run in runs}
+        self._labels = {job.folder: _labels(run, names) for job, run in runs}
         self._labels |= {job.folder: _requested(job) for job in failed}
         self._positions = {}
         for dim in ("closure", "modes", "sample", "time"):
@@ -45,7 +45,7 @@ class Layout:
             self._positions[dim] = {label: position for position, label in enumerate(axis)}
             if dim == "sample":
                 table = np.array([values for values, _ in axis], float)
-                self.coords |= {name: (dim, column) for name, column in zip(parameters, table.T, strict=True)}
+                self.coords |= {name: (dim, column) for name, column in zip(names, table.T, strict=True)}
             elif axis:
                 self.coords[dim] = axis
 
@@ -82,13 +82,13 @@ def _dimension_names(keys: list[str], taken: set[str]) -> dict[str, str]:
     return {key: name if uses[name] == 1 and name not in taken else key for key, name in last.items()}
 
 
-def _parameters(run: xr.Dataset) -> list[str]:
+def parameters(run: xr.Dataset) -> list[str]:
     return [str(name) for name, coordinate in run.coords.items() if coordinate.dims == ("sample",)]
 
 
-def _labels(run: xr.Dataset, parameters: list[str]) -> dict[str, list[Any]]:
+def _labels(run: xr.Dataset, names: list[str]) -> dict[str, list[Any]]:
     """What identifies each position of a run. A sample is its values, and which repeat of them it is."""
-    columns = [run[name].values.tolist() if name in run.coords else None for name in parameters]
+    columns = [run[name].values.tolist() if name in run.coords else None for name in names]
     seen: Counter[tuple[Any, ...]] = Counter()
     samples = []
     for index in range(run.sizes["sample"]):

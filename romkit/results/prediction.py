@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from romkit.algebra.arrays import evenly
 from romkit.algebra.samples import Samples
 from romkit.atomic import replacing
 from romkit.full_order.mesh import Mesh
 from romkit.models.reduced import ReducedModel
-from romkit.results.details import frames
+from romkit.results.details import FRAMES
 from romkit.results.status import statuses
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ def write_prediction(folder: Path, dataset: xr.Dataset, mesh: Mesh | None, sampl
 
     for index, u in enumerate(dataset.u.values):
         points = np.pad(mesh.points_at(samples[index]), [(0, 0), (0, 3 - mesh.points.shape[1])])
-        fields = {"": u} if u.ndim == 1 else {f"_step_{step:06d}": u[step] for step in frames(len(u))}
+        fields = {"": u} if u.ndim == 1 else {f"_step_{step:06d}": u[step] for step in evenly(len(u), FRAMES)}
         for suffix, values in fields.items():
             with replacing(folder / f"sample_{index}{suffix}.vtu") as draft:
                 meshio.Mesh(points, {_CELL_TYPES[mesh.cells.shape[1]]: mesh.cells}, {"u": values}).write(draft, "vtu")
