@@ -90,9 +90,8 @@ class Comparison:
             fitted = offline.fit(self.closures[name], modes, self.fit)
             middle = perf_counter()
             a = predict(fitted.model, offline.reduction, modes, test.samples, test.times)
-            solve_time = (perf_counter() - middle) / len(a)
-            if test.times is None:
-                solve_time = _time_in_a_batch(fitted.model, test.samples)
+            steady = test.times is None
+            solve_time = _time_in_a_batch(fitted.model, test.samples) if steady else (perf_counter() - middle) / len(a)
         except (Exception, SystemExit) as error:
             if not isinstance(error, NotApplicable) and modes <= offline.reduction.d:
                 logger.exception("the closure %s failed at L=%d", name, modes)

@@ -44,13 +44,15 @@ def fit_closure(closure: Any, scales: Scales, fit: Fit, until: Array | None, tes
     base = Truncation(fit.cutoff, fit.ridge)
     if candidates := dict(_candidates(closure)):
         return _best(candidates, scales, base, until)
-    declared = test if registry.uses_test_data(closure) else None
-    if fit.truncation == "cv" and declared is None:
-        return _validated(closure, scales, base, until)
-    attempt = Attempt(base, declared)
+    attempt = Attempt(base, test if registry.uses_test_data(closure) else None)
     model = attempt_fit(closure, scales, attempt)
-    if fit.truncation == "oracle" and attempt.spectra and test is not None:
+    if attempt.spectra and fit.truncation == "oracle" and test is not None:
         return _oracle(closure, scales, attempt, test)
+    if attempt.spectra and fit.truncation == "cv" and attempt.test is None:
+        truncation = _verdict(closure, scales, base, until).truncation
+        if truncation != base:
+            attempt = Attempt(truncation)
+            model = attempt_fit(closure, scales, attempt)
     return _fitted(model, attempt)
 
 
@@ -67,15 +69,6 @@ def _fitted(model: Model, attempt: Attempt) -> Fitted:
 
 def _ranks(attempt: Attempt) -> str:
     return " and ".join(map(str, attempt.ranks(attempt.truncation)))
-
-
-def _validated(closure: Any, scales: Scales, base: Truncation, until: Array | None) -> Fitted:
-    attempt = Attempt(base)
-    model = attempt_fit(closure, scales, attempt)
-    if attempt.spectra and (truncation := _verdict(closure, scales, base, until).truncation) != base:
-        attempt = Attempt(truncation)
-        model = attempt_fit(closure, scales, attempt)
-    return _fitted(model, attempt)
 
 
 def _verdict(closure: Any, scales: Scales, base: Truncation, until: Array | None) -> Verdict:

@@ -136,7 +136,5 @@ def _models(closure: Any, scales: Scales, candidates: Sequence[Truncation]) -> t
 
 def _changes(attempt: Attempt, truncation: Truncation) -> bool:
     before = attempt.truncation
-    return bool(attempt.spectra) and (before.ridge, attempt.ranks(before)) != (
-        truncation.ridge,
-        attempt.ranks(truncation),
-    )
+    same = before.ridge == truncation.ridge and attempt.ranks(before) == attempt.ranks(truncation)
+    return bool(attempt.spectra) and not same
