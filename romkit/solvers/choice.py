@@ -1,10 +1,9 @@
 """The choice of a solver."""
 
-import itertools
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -17,8 +16,9 @@ from romkit.errors import InputError, suggestion
 from romkit.runtime.capacity import require_memory
 from romkit.solvers.direct import SINGULAR, Direct, direct
 from romkit.solvers.iterative import TOLERANCE, Iterative
-from romkit.solvers.preconditioners import Coarsening, coarsened
-from romkit.solvers.structure import SMALL, Factorisation, on_one_pattern
+from romkit.solvers.preconditioners import Coarsening, Transfer, coarsened
+from romkit.solvers.structure import SMALL, Factorisation
+from romkit.solvers.survey import Survey, coupled, summed, surveyor
 from romkit.solvers.warm_start import WarmStart
 
 METHODS = ("auto", "direct", "iterative")
@@ -28,9 +28,6 @@ MAX_FILL = 5e8
 
 LEAST_BYTES = 8
 """For each entry that is forecast."""
-
-FEW_SAMPLES = 3
-"""After so many, putting the terms on one pattern and coarsening each is likely to pay."""
 
 SMALL_PIVOT = 1e-8
 """Relative to the largest diagonal entry. A tridiagonal matrix with a smaller pivot gets the full checks."""
@@ -46,41 +43,85 @@ def factorise(
     working precision. An iteration may find that out, or fail to converge, only when it is given a load.
     """
     require_method(method)
-    return _factorise(matrix, checked, method, tolerance, _Mesh())
+    A, plan = _canonical(matrix), _Plan(method)
+    if (diagonal := plan.diagonal_to_iterate(A)) is None:
+        return direct(A, checked=checked)
+    return plan.iteration(Survey.of(A, diagonal), checked, tolerance, Coarsening())
 
 
 @dataclass
-class _Mesh:
-    """What the matrices of one affine sum share, and is found for the first."""
+class _Plan:
+    """The choice of a `method`. Matrices on one mesh share the forecast that is made for the first."""
 
-    iterated: bool = False
+    method: str
     forecast: Factorisation | None = None
-    transfers: list[Matrix] = field(default_factory=list)
+
+    def diagonal_to_iterate(self, A: Matrix) -> Array | None:
+        """None if A is to be factorised."""
+        if self.method != "iterative" and A.shape[0] <= SMALL:
+            return None
+        diagonal = A.diagonal()
+        if self.method == "iterative":
+            if not diagonal.all():
+                raise InputError("solver=iterative needs a matrix without zeros on its diagonal; use solver=direct")
+            return diagonal
+        self.forecast = forecast = self.forecast or Factorisation.of(A)
+        if not forecast.solid:
+            return None
+        if self.method == "auto" and diagonal.all():
+            return diagonal
+        advice = "use solver=auto" if diagonal.all() else "zeros on the diagonal rule out an iteration"
+        require_memory(LEAST_BYTES * forecast.entries, f"factorising {len(diagonal):,} unknowns", advice)
+        return None
+
+    def iteration(self, A: Survey, checked: bool, tolerance: float, shared: Coarsening) -> Iterative:
+        if checked:
+            _require_level(A)
+        fallback = self.forecast if self.forecast and self.forecast.entries <= MAX_FILL else None
+        return Iterative(A, tolerance, fallback, shared)
 
 
-def _factorise(
-    matrix: Matrix, checked: bool, method: str, tolerance: float, mesh: _Mesh, below: Matrix = None
-) -> Direct | Iterative:
+class _Solves:
+    """(sample, b) ↦ A(μ)⁻¹ b. Iterations share all that they can; threads may call it."""
+
+    def __init__(self, A: Affine, method: str) -> None:
+        self._A, self._plan, self._lock = A, _Plan(method), threading.Lock()
+        self._warm: WarmStart | None = None
+        self._survey: Callable[[Samples], Survey] | None = None
+        self._transfers: list[Transfer] = []
+        self._levels: list[Callable[[Samples], Matrix]] = []
+
+    def __call__(self, sample: Samples, b: Array) -> Array:
+        survey = self._survey(sample) if self._survey else None
+        if survey is None or not survey.diagonal.all():
+            matrix = _canonical(self._A.at(sample))
+            if (diagonal := self._plan.diagonal_to_iterate(matrix)) is None:
+                return direct(matrix)(b)
+            with self._lock:
+                if self._warm is None:
+                    self._warm, self._survey = WarmStart(self._A, diagonal), surveyor(self._A, diagonal)
+            survey = Survey.of(matrix, diagonal)
+        assert self._warm
+        solve = self._plan.iteration(survey, True, TOLERANCE, Coarsening(self._transfers, partial(self._below, sample)))
+        u = solve(b, self._warm.guess(sample, b))
+        self._warm.learn(u)
+        return u
+
+    def _below(self, sample: Samples) -> list[Matrix]:
+        with self._lock:
+            A = self._A
+            for transfer in () if self._levels else self._transfers:
+                A = A.map(partial(coarsened, transfer=transfer))
+                self._levels.append(summed(A))
+        return [at(sample) for at in self._levels]
+
+
+def _canonical(matrix: Matrix) -> Matrix:
     A = sparse.csr_array(matrix, dtype=float)
     A.sum_duplicates()
     if not np.diff(A.indptr).all():
         raise LinAlgError("a row is empty")
-    if method != "iterative" and A.shape[0] <= SMALL:
-        return direct(A, checked=checked)
-    diagonal, fallback = A.diagonal(), None
-    if method != "iterative":
-        mesh.forecast = forecast = mesh.forecast or Factorisation.of(A)
-        if method == "direct" or not (forecast.solid and diagonal.all()):
-            if forecast.solid:
-                advice = "use solver=auto" if diagonal.all() else "zeros on the diagonal rule out an iteration"
-                require_memory(LEAST_BYTES * forecast.entries, f"factorising {len(diagonal):,} unknowns", advice)
-            return direct(A, checked=checked)
-        fallback = forecast if forecast.entries <= MAX_FILL else None
-    elif not diagonal.all():
-        raise InputError("solver=iterative needs a matrix without zeros on its diagonal; use solver=direct")
-    if checked:
-        _require_level(A, diagonal)
-    return Iterative(A, tolerance, fallback, Coarsening(mesh.transfers, below, reused=mesh.iterated))
+    return A
 
 
 def iterates(A: Affine, sample: Samples, method: str) -> bool:
@@ -102,24 +143,7 @@ def affine_solver(A: Affine, method: str = "auto") -> Callable[[Samples, Array],
     An iteration starts from the reduced model of the answers so far. A tridiagonal sum is formed on its diagonals,
     since building a sparse matrix would cost more than its solve.
     """
-
-    mesh, lock, count = _Mesh(), threading.Lock(), itertools.count()
-    start, summed = cache(lambda: WarmStart(A)), cache(lambda: on_one_pattern(A))
-    coarse = cache(lambda: A.map(lambda term: coarsened(term, mesh.transfers[0])))
-
-    def general(sample: Samples, b: Array) -> Array:
-        with lock:
-            many = next(count) >= FEW_SAMPLES and mesh.iterated
-            at, below = summed() if many else A.at, coarse().at(sample) if many and mesh.transfers else None
-        solve = _factorise(at(sample), True, method, TOLERANCE, mesh, below)
-        if not solve.iterative:
-            return solve(b)
-        with lock:
-            mesh.iterated, warm = True, start()
-        u = solve(b, warm.guess(sample, b))
-        warm.learn(u)
-        return u
-
+    general = _Solves(A, method)
     if method == "iterative" or A.shape[0] < 3 or any(term.nnz > 3 * A.shape[0] for term in A.terms.values()):
         return general
     bands = A.map(lambda term: np.concatenate([term.diagonal(offset) for offset in (-1, 0, 1)]))
@@ -137,9 +161,8 @@ def affine_solver(A: Affine, method: str = "auto") -> Callable[[Samples, Array],
     return tridiagonal
 
 
-def _require_level(A: Matrix, diagonal: Array) -> None:
+def _require_level(A: Survey) -> None:
     """Refuse a matrix that leaves a constant free. Iteration would pick one in silence, if the load is balanced."""
-    ones = np.ones(len(diagonal))
-    coupled = np.diff(A.indptr) > 1
-    if coupled.any() and (np.abs(A @ (ones * coupled)) * SINGULAR < np.abs(diagonal))[coupled].all():
+    rows = coupled(A.matrix)
+    if rows.any() and (np.abs(A.level) * SINGULAR < np.abs(A.diagonal))[rows].all():
         raise LinAlgError("a constant can be added to any solution")

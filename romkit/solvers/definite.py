@@ -6,7 +6,7 @@ from scipy.linalg import LinAlgError
 from romkit.algebra.arrays import Array, Matrix
 from romkit.errors import InputError
 from romkit.solvers.direct import SINGULAR
-from romkit.solvers.structure import SMALL, Factorisation, is_symmetric, noise
+from romkit.solvers.structure import SMALL, Factorisation, asymmetry, noise
 
 SYMMETRY = 1e-6
 """How far an inner product may be from symmetric, relative to its diagonal: single precision passes."""
@@ -24,7 +24,7 @@ def require_inner_product(M: Matrix, label: str) -> None:
     diagonal = M.diagonal()
     if (diagonal <= 0).any():
         raise InputError(f"{label} is not symmetric positive definite: its diagonal has {diagonal.min():g}")
-    if not is_symmetric(M, SYMMETRY):
+    if not abs(asymmetry(M, diagonal)).max() <= SYMMETRY:
         raise InputError(f"{label} is not symmetric positive definite: it differs from its transpose")
     unit = diagonal**-0.5
     if (unit * (abs(M) @ unit)).max() < 2 - SYMMETRY:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.linalg import norm
 from scipy.linalg import LinAlgError
 
-from romkit.algebra.arrays import Array, Matrix
+from romkit.algebra.arrays import Array
 from romkit.solvers.direct import Direct, direct
 from romkit.solvers.preconditioners import (
     AGGREGATION,
@@ -19,7 +19,8 @@ from romkit.solvers.preconditioners import (
     Preconditioner,
     ranked,
 )
-from romkit.solvers.structure import Factorisation, is_symmetric
+from romkit.solvers.structure import Factorisation
+from romkit.solvers.survey import Survey
 
 TOLERANCE = 1e-12
 """Of the residual, relative to the load."""
@@ -53,11 +54,11 @@ class Iterative:
 
     iterative = True
 
-    def __init__(self, A: Matrix, tolerance: float, fallback: Factorisation | None, shared: Coarsening) -> None:
-        self._A, self._tolerance, self._fallback = A, tolerance, fallback
-        self._diagonal = diagonal = A.diagonal()
+    def __init__(self, A: Survey, tolerance: float, fallback: Factorisation | None, shared: Coarsening) -> None:
+        self._survey, self._A, self._tolerance, self._fallback = A, A.matrix, tolerance, fallback
+        self._diagonal = diagonal = A.diagonal
         self._weights = 1 / np.abs(diagonal), np.abs(diagonal) ** -0.5
-        self._ranked = ranked(A, diagonal, shared)
+        self._ranked = ranked(A, shared)
         self._built: dict[Preconditioner, Apply | None] = {}
         self._work = 0.0
         self._direct: Direct | None = None
@@ -164,7 +165,7 @@ class Iterative:
         """Whether CG suits. It measures the residual as it stands, so a penalty would blind it."""
         low, high = sorted(np.abs([self._diagonal.min(), self._diagonal.max()]))
         one_sign = self._diagonal.min() * self._diagonal.max() > 0
-        return bool(one_sign and high < MAX_GROWTH * low and is_symmetric(self._A, TOLERANCE))
+        return bool(one_sign and high < MAX_GROWTH * low and np.abs(self._survey.skew).max() <= TOLERANCE)
 
     def _overspent(self) -> bool:
         return self._fallback is not None and self._work > self._fallback.work
@@ -174,5 +175,5 @@ class Iterative:
         if method not in self._built:
             self._built[method] = None
             with suppress(ArithmeticError, RuntimeError, ValueError):
-                self._built[method] = method.build(self._A)
+                self._built[method] = method.build(self._survey)
         return self._built[method]

@@ -1,15 +1,11 @@
 """What the pattern of a CSR matrix says about the cost of solving with it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import lru_cache
 
 import numpy as np
-from scipy import sparse
 
-from romkit.algebra.affine import Affine
 from romkit.algebra.arrays import Array, Matrix, read_only
-from romkit.algebra.samples import Samples
 
 SMALL = 10_000
 """Up to this many unknowns, a factorisation takes about a second at most, even in three dimensions."""
@@ -38,21 +34,6 @@ class Factorisation:
         return cls(30 * N * cube ** (1 / 3), 10 * N * cube, solid=front**2 > A.nnz)
 
 
-def on_one_pattern(A: Affine) -> Callable[[Samples], Matrix]:
-    """`A.at`, several times faster: merging the terms' patterns at each sample is most of its cost."""
-    terms = list(A.terms.values())
-    if len(terms) == 1 or not all(term.has_canonical_format for term in terms):
-        return A.at
-    pattern = reduce(lambda total, term: total + abs(term), terms[1:], abs(terms[0]))
-    if len(terms) * pattern.nnz > 2 * sum(term.nnz for term in terms):
-        return A.at  # each term fills a small part, so this would take much memory and gain little
-    entries = np.empty((len(terms), pattern.nnz))
-    for row, term in zip(entries, terms, strict=True):
-        row[:] = (term + 1j * pattern).data.real  # the imaginary part keeps a sparse sum from dropping zeros
-    indices, starts = pattern.indices, pattern.indptr
-    return lambda sample: sparse.csr_array((A.coefficients(sample)[0] @ entries, indices, starts), shape=A.shape)
-
-
 def bandwidths(A: Matrix) -> tuple[int, int]:
     """How far the entries lie below and above the diagonal. No row may be empty."""
     rows, starts = np.arange(A.shape[0]), A.indptr[:-1]
@@ -60,11 +41,11 @@ def bandwidths(A: Matrix) -> tuple[int, int]:
     return int(below.max(initial=0)), int(above.max(initial=0))
 
 
-def is_symmetric(A: Matrix, tolerance: float) -> bool:
-    """Whether A and its transpose agree on a random vector, in the units in which the diagonal is 1."""
-    unit = np.abs(A.diagonal()) ** -0.5
+def asymmetry(A: Matrix, diagonal: Array) -> Array:
+    """(A − Aᵀ) x for a random x, in the units in which `diagonal` is 1."""
+    unit = np.abs(diagonal) ** -0.5
     x = unit * noise(len(unit))
-    return bool(np.abs(unit * (A @ x - A.T @ x)).max() <= tolerance)
+    return unit * (A @ x - A.T @ x)
 
 
 @lru_cache(maxsize=1)

@@ -3,7 +3,7 @@
 import threading
 
 import numpy as np
-from numpy.linalg import norm
+from scipy import linalg, sparse
 
 from romkit.algebra.affine import Affine
 from romkit.algebra.arrays import Array
@@ -12,41 +12,41 @@ from romkit.algebra.streaming import IN_MEMORY
 
 MAX_VECTORS = 64
 
-NEW = 1e-13
-"""The share of a solution that must lie outside the span so far, or it adds only round-off."""
+SUMS = 8 * MAX_VECTORS
+"""So many signed sums of the equations stand for all. They leave a residual about 7 % above the least."""
+
+DISTINCT = 1e-14
+"""A solution that differs by less than this share from a mixture of the others adds only round-off."""
 
 
 class WarmStart:
-    """Galerkin's method for A(μ) u = b on a growing orthonormal basis. Threads may share it."""
+    """The mixture of the solutions so far that leaves the least residual in A(μ) u = b. Threads may share it.
 
-    def __init__(self, A: Affine) -> None:
-        size = A.shape[0]
-        self._A, self._lock = A, threading.Lock()
+    The equations are divided by a `diagonal`, so that their units do not matter.
+    """
+
+    def __init__(self, A: Affine, diagonal: Array) -> None:
+        size, random = len(diagonal), np.random.default_rng(0)
+        self._A, self._lock, self._count = A, threading.Lock(), 0
         self._vectors = np.empty((min(MAX_VECTORS, IN_MEMORY // size), size))  # rows take memory once they are set
-        self._reduced = A.map(lambda _: np.empty((0, 0)))
+        self._images = np.empty((len(self._vectors), len(A.terms), SUMS))
+        weights, sums = random.choice([-1, 1], size) / diagonal, random.integers(SUMS, size=size)
+        self._sketch = sparse.csc_array((weights, sums, np.arange(size + 1)), shape=(SUMS, size))
 
     def guess(self, sample: Samples, b: Array) -> Array | None:
-        reduced = self._reduced
-        V = self._vectors[: reduced.shape[0]]
-        try:
-            return np.linalg.solve(reduced.at(sample), V @ b) @ V
-        except np.linalg.LinAlgError:
+        count = self._count
+        images, load = self._A.coefficients(sample)[0] @ self._images[:count], self._sketch @ b
+        if not (count and np.isfinite(images).all() and np.isfinite(load).all()):
             return None
+        sizes = linalg.norm(images, axis=1).clip(np.finfo(float).tiny)
+        shares = linalg.lstsq(images.T / sizes, load, DISTINCT, lapack_driver="gelsy")[0]
+        return shares / sizes @ self._vectors[:count]
 
     def learn(self, u: Array) -> None:
+        if self._count == len(self._vectors) or not np.isfinite(u).all():
+            return
+        images = [self._sketch @ (term @ u) for term in self._A.terms.values()]
         with self._lock:
-            count = self._reduced.shape[0]
-            V, v = self._vectors[:count], u
-            for _ in range(2):  # the second pass removes the first one's round-off
-                v = v - (V @ v) @ V
-            if count == len(self._vectors) or not norm(v) > NEW * norm(u):
-                return
-            self._vectors[count] = v = v / norm(v)
-            V, terms = self._vectors[: count + 1], self._A.terms.values()
-            borders = np.array([(term @ v, term.T @ v) for term in terms]).reshape(-1, len(v)) @ V.T
-            self._reduced = Affine.from_factors(
-                (key, np.block([[old, column[:-1, None]], [row]]))
-                for (key, old), column, row in zip(
-                    self._reduced.terms.items(), borders[::2], borders[1::2], strict=True
-                )
-            )
+            if self._count < len(self._vectors):
+                self._vectors[self._count], self._images[self._count] = u, images
+                self._count += 1
