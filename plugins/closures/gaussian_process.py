@@ -12,7 +12,7 @@ from scipy.linalg import lapack
 
 from romkit import Array, Coordinates, Model, NotApplicable, Samples, Training
 
-from .parts.reproduction import TOLERANCE, misfits, reproducing
+from .parts.reproduction import TOLERANCE, reproducing, yardsticks
 
 KERNELS: dict[str, Callable[[Array], Array]] = {
     "gaussian": lambda r2: np.exp(-r2),
@@ -57,7 +57,7 @@ def _most_likely(samples: Samples, values: Array) -> tuple[Coordinates, str, flo
     rows = even.distinct(samples)
     rows = rows[:: 1 + (len(rows) - 1) // MAX_SAMPLES]
     R = np.asarray(np.linalg.qr(values[rows].reshape(len(rows), -1).T, mode="r"))
-    Y = R.T / (np.abs(R).max() or 1)  # the same products of rows, from fewer columns
+    unlikelihood = _unlikelihood(R.T / (np.abs(R).max() or 1))  # the same products of rows, from fewer columns
 
     @cache
     def squares(axis: int, power: int) -> Array:
@@ -68,7 +68,7 @@ def _most_likely(samples: Samples, values: Array) -> tuple[Coordinates, str, flo
         @cache
         def cost(point: Point) -> float:
             r2 = np.asarray(sum(2.0 ** (point[1 + k] / 2) * squares(k, point[1 + p + k]) for k in range(p)))
-            return _unlikelihood(KERNELS[kernel](r2), 10.0 ** point[0], Y)
+            return unlikelihood(KERNELS[kernel](r2), 10.0 ** point[0])
 
         positive = [samples[name].min() > 0 for name in names]
         low, high = (-14, *[-40] * p, *(-2 if own else 2 for own in positive)), (-2, *[20] * p, *[2] * p)
@@ -81,19 +81,22 @@ def _most_likely(samples: Samples, values: Array) -> tuple[Coordinates, str, flo
     return Coordinates.of(samples, powers).stretched(2.0 ** (k / 4) for k in best[1 : 1 + p]), kernel, 10.0 ** best[0]
 
 
-def _unlikelihood(K: Array, noise: float, Y: Array) -> float:
-    """−log p(Y), with each column's mean integrated out, and with the best variance for all."""
-    n = len(K)
-    factor, failed = lapack.dpotrf(K + noise * np.eye(n), lower=True)
-    if failed:
-        return np.inf
-    centred = Y - Y.mean(axis=0)
-    solved = lapack.dpotrs(factor, np.column_stack([np.ones(n), centred]), lower=True)[0]
-    ones, weights = solved[:, 0], solved[:, 1:]
-    weights = weights - np.outer(ones, weights.sum(axis=0) / ones.sum())
-    likelihood = (n - 1) * np.log(abs(np.vdot(centred, weights)) or 1) + np.log(abs(ones.sum()))
-    missed = misfits(noise * weights, Y).max() / (TOLERANCE / 2)
-    return float(likelihood / 2 + np.log(factor.diagonal()).sum() + PENALTY * np.log(max(missed, 1)))
+def _unlikelihood(Y: Array) -> Callable[[Array, float], float]:
+    """(K, noise) ↦ −log p(Y), with each column's mean integrated out, and with the best variance for all."""
+    n, centred = len(Y), Y - Y.mean(axis=0)
+    identity, loads, allowed = np.eye(n), np.column_stack([np.ones(n), centred]), yardsticks(Y) * TOLERANCE / 2
+
+    def at(K: Array, noise: float) -> float:
+        factor, solved, failed = lapack.dposv(K + noise * identity, loads, lower=True)
+        if failed:
+            return np.inf
+        ones, sums = solved[:, :1], solved.sum(axis=0)
+        weights = solved[:, 1:] - ones * (sums[1:] / sums[0])
+        likelihood = (n - 1) * np.log(abs(np.vdot(centred, weights)) or 1) + np.log(abs(sums[0]))
+        missed = noise * (np.sqrt(np.vecdot(weights, weights)) / allowed).max()
+        return float(likelihood / 2 + np.log(factor.diagonal()).sum() + PENALTY * np.log(max(missed, 1)))
+
+    return at
 
 
 def _descend(cost: Callable[[Point], float], point: Point, low: Point, high: Point) -> Point:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -46,15 +46,19 @@ class Affine:
         """`value` as a sum: an array or a number is constant, and a string is a scalar expression."""
         if isinstance(value, Affine):
             return value
-        if isinstance(value, Mapping):
-            return cls(value)
-        return cls({value: 1.0}) if isinstance(value, str) else cls.from_factors([((), _floating(value))])
+        if isinstance(value, np.ndarray) or not isinstance(value, Mapping | str):
+            return cls._of_terms({(): _floating(value)})
+        return cls({value: 1.0} if isinstance(value, str) else value)
 
     @classmethod
     def from_factors(cls, terms: Iterable[tuple[Factors, Matrix]]) -> Affine:
         """The sum of terms that are already split as in `terms`."""
+        return cls._of_terms(_merged(terms))
+
+    @classmethod
+    def _of_terms(cls, terms: dict[Factors, Matrix]) -> Affine:
         result = cls.__new__(cls)
-        result.terms = _merged(terms)
+        result.terms = terms
         return result
 
     @property
@@ -79,7 +83,7 @@ class Affine:
 
     def map(self, function: Callable[[Matrix], Matrix]) -> Affine:
         """Apply a linear function to every term."""
-        return Affine.from_factors((factors, function(array)) for factors, array in self.terms.items())
+        return Affine._of_terms({factors: function(array) for factors, array in self.terms.items()})
 
     def read_only(self) -> Affine:
         """The same dense sum, safe to share among plugins."""
@@ -87,7 +91,7 @@ class Affine:
 
     def coefficients(self, samples: Samples) -> Array:
         """θ_q at each sample, shape (n, Q)."""
-        theta = np.empty((len(self.terms), len(samples)))
+        theta = np.empty((len(self.terms), len(samples.values)))
         for row, factors in enumerate(self.terms):
             theta[row] = samples.evaluate(factors)
         return theta.T
@@ -95,7 +99,9 @@ class Affine:
     def __call__(self, samples: Samples) -> Array:
         """The dense sum at each sample, shape (n, *shape)."""
         flat = self.stack.reshape(len(self.terms), -1)
-        return (self.coefficients(samples) @ flat).reshape(len(samples), *self.shape)
+        theta = self.coefficients(samples)
+        summed = np.dot(theta, flat) if isinstance(flat, np.ndarray) else theta @ flat  # `@` is slow for one term
+        return summed.reshape(len(samples), *self.shape)
 
     def at(self, sample: Samples) -> Matrix:
         """The sum at one sample. It is sparse if the terms are sparse matrices."""
@@ -155,12 +161,14 @@ class Affine:
         return self * f"1 / ({divisor})"
 
     def __matmul__(self, other: Any) -> Any:
+        if _is_floats(other):  # most of a closure's algebra
+            return self.map(lambda array: array @ other)
         if not isinstance(other, Affine) and getattr(other, "__array_ufunc__", True) is None:
             return NotImplemented  # a Polynomial, which multiplies itself
         return self._expand(Affine.of(other), operator.matmul)
 
     def __rmatmul__(self, other: Any) -> Affine:
-        return Affine.of(other) @ self
+        return self.map(partial(operator.matmul, other)) if _is_floats(other) else Affine.of(other) @ self
 
     def __repr__(self) -> str:
         coefficients = ", ".join(" * ".join(f"({f})" for f in factors) or "1" for factors in self.terms)
@@ -176,6 +184,10 @@ class Affine:
 
 def names_in(factors: Factors) -> frozenset[str]:
     return frozenset().union(*(expressions.parse(factor).names for factor in factors))
+
+
+def _is_floats(value: Any) -> bool:
+    return type(value) is np.ndarray and value.dtype == float
 
 
 def _floating(array: Any) -> Matrix:

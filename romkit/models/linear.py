@@ -65,7 +65,11 @@ class LinearModel(Model):
     def _augmented(self) -> Affine:
         """[A b] as one flat sum, since each call to numpy costs as much as a small solve."""
         (L,) = self.b.shape
-        return (self.A @ np.eye(L, L + 1) + self.b[:, None] @ np.eye(L + 1)[L:]).map(np.ravel)
+        keys = self.A.terms | self.b.terms
+        terms = np.zeros((len(keys), L, L + 1))
+        for term, key in zip(terms, keys, strict=True):
+            term[:, :L], term[:, L] = self.A.terms.get(key, 0), self.b.terms.get(key, 0)
+        return Affine.from_factors(zip(keys, terms.reshape(len(keys), -1), strict=True))
 
     @cached_property
     def _coefficients(self) -> tuple[expressions.Function, Array, int]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.linalg import norm
@@ -35,16 +36,17 @@ class Barycentric:
 
     def poles_in(self, low: float, high: float) -> Array:
         """The real ones, as shares of the way from `low` to `high`."""
-        E = np.diag(np.r_[0, (self.z - low) / (high - low)])
-        E[0, 1:], E[1:, 0] = self.w, 1
-        poles = linalg.eigvals(E, np.diag(np.r_[0, np.ones(len(self.z))]), check_finite=False)
+        E, B = np.diag([0, *(self.z - low) / (high - low)]), np.eye(len(self.z) + 1)
+        E[0, 1:], E[1:, 0], B[0, 0] = self.w, 1, 0
+        poles = linalg.eigvals(E, B, check_finite=False)
         return poles.real[(abs(poles.imag) <= 1e-8) & (poles.real >= 0) & (poles.real <= 1)]
 
     def polynomials(self, name: str, width: float) -> tuple[Affine, Affine]:
         """The numerators (m,) and the denominator, times Π (x − zₖ) so that they are finite at every zₖ."""
-        factors = [f"(({name} - {z}) / {width})" for z in self.z]
-        products = [" * ".join(factors[:k] + factors[k + 1 :]) or "1" for k in range(len(factors))]
-        return Affine(zip(products, self.w[:, None] * self.f, strict=True)), Affine(zip(products, self.w, strict=True))
+        factors = [factor for z in self.z for (factor,) in Affine.of(f"({name} - {z}) / {width}").terms]
+        products = [tuple(sorted(factors[:k] + factors[k + 1 :])) for k in range(len(factors))]
+        p, q = (zip(products, map(np.asarray, terms), strict=True) for terms in (self.w[:, None] * self.f, self.w))
+        return Affine.from_factors(p), Affine.from_factors(q)
 
 
 def aaa(x: Array, F: Array) -> Barycentric:
@@ -54,14 +56,14 @@ def aaa(x: Array, F: Array) -> Barycentric:
     while those that noise brings wander.
     """
     fits, misfits = zip(*_rising_orders(x, F), strict=True)
-    poles = [fit.poles_in(x[0], x[-1]) for fit in fits]
-    smooth = max(k for k, own in enumerate(poles) if not len(own))
+    poles = cache(lambda k: fits[k].poles_in(x[0], x[-1]))
+    smooth = next(k for k in reversed(range(len(fits))) if not len(poles(k)))
     if misfits[smooth] <= CLOSE:
         return fits[smooth]
 
     def confirmed(k: int) -> bool:
         exact = misfits[k] <= TOLERANCE and len(fits[k].z) <= len(x) / 2  # so the other samples confirm it
-        nearest = np.abs(poles[k][:, None] - poles[k - 1]).min(axis=1, initial=np.inf)
+        nearest = np.abs(poles(k)[:, None] - poles(k - 1)).min(axis=1, initial=np.inf)
         return exact or bool((nearest <= STAYS / len(x)).all())
 
     mended = (k for k in range(smooth + 1, len(fits)) if misfits[k] <= MENDED * misfits[smooth] and confirmed(k))

@@ -11,8 +11,16 @@ TOLERANCE = 1e-2
 
 def misfits(difference: Array, values: Array) -> Array:
     """The size of each sample's difference, relative to its values or, if that is larger, to the median sample's."""
-    difference, sizes = (np.linalg.norm(own.reshape(len(own), -1), axis=1) for own in (difference, values))
-    return np.fmin(difference / (np.maximum(sizes, np.median(sizes)) + 1e-12 * sizes.max() + 1e-300), np.inf)
+    return np.fmin(_sizes(difference) / yardsticks(values), np.inf)
+
+
+def yardsticks(values: Array) -> Array:
+    sizes = _sizes(values)
+    return np.maximum(sizes, np.median(sizes)) + 1e-12 * sizes.max() + 1e-300
+
+
+def _sizes(values: Array) -> Array:
+    return np.linalg.norm(values.reshape(len(values), -1), axis=1)
 
 
 def require_reproduced(fitted: Array, values: Array, samples: Samples) -> None:
