@@ -79,6 +79,8 @@ def _in_turn(transposed: Array) -> tuple[Array, Array]:
 
 def _has_small_pivot(pivots: Array) -> Array:
     size = np.abs(pivots)
+    if size.min(initial=np.inf) > SINGULAR * size.max(initial=0):
+        return np.zeros(size.shape[1], bool)
     return ~(size.min(axis=0) > SINGULAR * size.max(axis=0))
 
 

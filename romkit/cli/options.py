@@ -9,7 +9,6 @@ import types
 import typing
 from collections.abc import Mapping
 from enum import Enum
-from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -66,14 +65,11 @@ def schema(name: str, cls: type, extra: Mapping[str, Any] | None = None) -> type
     """A dataclass with none of the code of `cls`. It leaves out what no config can hold, such as a function."""
     fields, hints = [], _hints(cls)
     for option, default in {**(extra or {}), **registry.defaults(cls)}.items():
-        hint, field = hints.get(option, Any), partial(_field, plain(default))
+        hint = hints.get(option, Any)
         for checked in (hint if _is_plain(hint) else Any, Any):
-            try:
-                OmegaConf.structured(dataclasses.make_dataclass("Option", [(option, checked, field())]))
-            except OmegaConfBaseException:
-                continue
-            fields.append((option, checked, field()))
-            break
+            if _holds(checked, plain(default)):
+                fields.append((option, checked, _field(plain(default))))
+                break
     return dataclasses.make_dataclass(name, fields)
 
 
@@ -94,6 +90,21 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     return value.name if isinstance(value, Enum) else str(value) if isinstance(value, Path) else value
+
+
+def _holds(hint: Any, default: Any) -> bool:
+    """Whether omegaconf takes such a field. Asking it for each option would be most of the time to start."""
+    if isinstance(default, bool | int | float | None) and type(default) in (hint, *_alternatives(hint)):
+        return True
+    try:
+        OmegaConf.structured(dataclasses.make_dataclass("Option", [("option", hint, _field(default))]))
+    except OmegaConfBaseException:
+        return False
+    return True
+
+
+def _alternatives(hint: Any) -> tuple[Any, ...]:
+    return typing.get_args(hint) if typing.get_origin(hint) in _UNIONS else ()
 
 
 def _field(default: Any) -> Any:
