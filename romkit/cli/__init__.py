@@ -4,7 +4,8 @@ import atexit
 import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 from romkit.cli.console import plain_warnings
@@ -21,19 +22,21 @@ COMMANDS = {
 }
 """Each command's module, which is imported only when it runs."""
 
+FULL_COLLECTION = 100
+"""Partial garbage collections for each full one. With Python's 10, searching the imports is 4 % of a short run."""
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status: 2 for bad input, 1 for a failed run, job or check."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     module = "launch"
-    atexit.register(gc.freeze)  # Python's last garbage collection would take a tenth of a short run
     try:
         if arguments and arguments[0].isidentifier():
             command = arguments.pop(0)
             if command not in COMMANDS:
                 raise InputError(f"'{command}' is neither KEY=VALUE nor a command; {suggestion(command, COMMANDS)}")
             module = COMMANDS[command]
-        with plain_warnings():
+        with plain_warnings(), _few_collections():
             return int(import_module(f"romkit.cli.{module}").main(arguments))
     except BrokenPipeError:  # as in `romkit plugins | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -48,6 +51,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
+
+
+@contextmanager
+def _few_collections() -> Iterator[None]:
+    atexit.register(gc.freeze)  # the last collection would take a tenth of a short run
+    before = gc.get_threshold()
+    gc.set_threshold(*before[:2], FULL_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
 
 
 def _message(error: Exception) -> str:
