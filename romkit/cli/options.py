@@ -70,7 +70,7 @@ def schema(name: str, cls: type, extra: Mapping[str, Any] | None = None) -> type
             if _holds(checked, plain(default)):
                 fields.append((option, checked, _field(plain(default))))
                 break
-    return dataclasses.make_dataclass(name, fields)
+    return _bare(name, fields)
 
 
 def create(kind: str, name: str, values: Any) -> Any:
@@ -94,13 +94,19 @@ def plain(value: Any) -> Any:
 
 def _holds(hint: Any, default: Any) -> bool:
     """Whether omegaconf takes such a field. Asking it for each option would be most of the time to start."""
-    if isinstance(default, bool | int | float | None) and type(default) in (hint, *_alternatives(hint)):
+    simple = default.isidentifier() if isinstance(default, str) else isinstance(default, bool | int | float | None)
+    if simple and (hint is Any or type(default) in (hint, *_alternatives(hint))):
         return True
     try:
-        OmegaConf.structured(dataclasses.make_dataclass("Option", [("option", hint, _field(default))]))
+        OmegaConf.structured(_bare("Option", [("option", hint, _field(default))]))
     except OmegaConfBaseException:
         return False
     return True
+
+
+def _bare(name: str, fields: list[tuple[str, Any, Any]]) -> type:
+    """A dataclass without the methods and the docstring that take most of the time to make one."""
+    return dataclasses.make_dataclass(name, fields, namespace={"__doc__": name}, repr=False, eq=False)
 
 
 def _alternatives(hint: Any) -> tuple[Any, ...]:
