@@ -29,7 +29,7 @@ def small() -> Iterator[Ratio]:
     problem = cube(40, SAMPLES)
     yield _one_solve(problem, rounds=5)[0]
     best = Rival(problem, ScipyBicgStabSolver(tol=TOLERANCE))
-    theirs, ours = least_times(lambda: best.reduce(L), lambda: romkit.Study(problem).model("r1a", L), rounds=2)
+    theirs, ours = least_times(lambda: best.reduce(L), lambda: romkit.Study(problem).model("r1a", L), rounds=5)
     model = romkit.Study(problem).model("galerkin", L)
     require_same(model.field(model.solve(**problem.test.columns)), best.fields(problem.test))
     yield Ratio("offline at 64,000 unknowns, 32 samples: pyMOR with BiCGStab over ours", theirs, ours, least=2)

@@ -13,11 +13,11 @@ from romkit.solvers.survey import Survey
 
 Apply = Callable[[Array], Array]
 
-Sweeps = tuple[Apply, Callable[[Array, Array], None]]
-"""A sweep from zero, and the mirrored sweep, which improves x for a load r in place."""
-
 Transfer = tuple[Matrix, Matrix]
 """A prolongation P, and Pᵀ by rows."""
+
+Below = tuple[Matrix, list[Matrix]]
+"""A P for the first prolongation, and the matrices Pᵀ A P of all coarser levels."""
 
 DAMPING = 1.7
 """Of a Jacobi sweep, over each row's absolute sum. Under 2 it converges on any positive definite matrix."""
@@ -46,10 +46,10 @@ class Preconditioner:
 
 @dataclass(frozen=True)
 class Coarsening:
-    """The transfers that matrices on one mesh share once the first has found them, and what gives all the Pᵀ A P."""
+    """The transfers that matrices on one mesh share once the first has found them, and what lies below this one."""
 
     transfers: list[Transfer] = field(default_factory=list)
-    below: Callable[[], list[Matrix]] | None = None
+    below: Callable[[], Below] | None = None
 
 
 def _jacobi(A: Survey) -> Apply:
@@ -61,13 +61,15 @@ def _aggregation(A: Survey) -> Apply:
 
 
 def _uniform_aggregation(shared: Coarsening, A: Survey) -> Apply:
-    """In a uniform material Jacobi smooths nearly as well as Gauss–Seidel, and lets other threads run."""
-    if shared.transfers and shared.below:
-        return _cycle([A.matrix, *shared.below()], shared.transfers, _jacobi_sweeps(A))
-    matrices, transfers = _aggregated(A.matrix)
-    if not shared.transfers:  # another thread may have been quicker
-        shared.transfers[:] = transfers
-    return _cycle(matrices, transfers, _jacobi_sweeps(A))
+    if not (shared.transfers and shared.below):
+        (_, *below), transfers = _aggregated(A.matrix)
+        if not transfers:
+            return _cycle([A.matrix], [])
+        if not shared.below:
+            return _jacobi_cycle(A, (A.matrix @ transfers[0][0], below), transfers)
+        if not shared.transfers:  # another thread may have been quicker
+            shared.transfers[:] = transfers
+    return _jacobi_cycle(A, shared.below(), shared.transfers)
 
 
 def _aggregated(A: Matrix) -> tuple[list[Matrix], list[Transfer]]:
@@ -76,13 +78,6 @@ def _aggregated(A: Matrix) -> tuple[list[Matrix], list[Transfer]]:
 
     options = {"smooth": ("jacobi", {"weighting": "local"}), "strength": None, "improve_candidates": None}
     return _levels(smoothed_aggregation_solver(_narrow(A), max_coarse=COARSEST, **options))
-
-
-def coarsened(A: Matrix, transfer: Transfer) -> Matrix:
-    P, transposed = transfer
-    coarse = transposed @ (A @ P)
-    coarse.sum_duplicates()
-    return coarse
 
 
 def _classical(survey: Survey) -> Apply:
@@ -131,43 +126,41 @@ def _levels(hierarchy: Any) -> tuple[list[Matrix], list[Transfer]]:
     return [level.A.tocsr() for level in hierarchy.levels], [(P, P.T.tocsr()) for P in prolongations]
 
 
-def _cycle(matrices: list[Matrix], transfers: list[Transfer], sweeps: Sweeps | None = None) -> Apply:
+def _cycle(matrices: list[Matrix], transfers: list[Transfer]) -> Apply:
     """A symmetric V-cycle from zero. pyamg's own adds two residuals that nothing reads, and takes 1.5 times as long."""
+    from pyamg.relaxation.relaxation import gauss_seidel
     from scipy.sparse.linalg import splu
 
     if not transfers:
         return splu(matrices[0].tocsc()).solve
     A, (P, transposed), coarse = _narrow(matrices[0]), transfers[0], _cycle(matrices[1:], transfers[1:])
-    before, after = sweeps or _gauss_seidel(A)
 
     def cycle(r: Array) -> Array:
-        x = before(r)
+        gauss_seidel(A, x := np.zeros(len(r)), r, sweep="forward")
         x += P @ coarse(transposed @ _residual(A, x, r))
-        after(x, r)
+        gauss_seidel(A, x, r, sweep="backward")
         return x
 
     return cycle
 
 
-def _gauss_seidel(A: Matrix) -> Sweeps:
-    from pyamg.relaxation.relaxation import gauss_seidel
+def _jacobi_cycle(A: Survey, below: Below, transfers: list[Transfer]) -> Apply:
+    """On the finest level of a uniform material Jacobi smooths nearly as well, and lets other threads run.
 
-    def before(r: Array) -> Array:
-        gauss_seidel(A, x := np.zeros(len(r)), r, sweep="forward")
+    The residual follows the coarse correction through A P, which has half the entries of A.
+    """
+    (AP, matrices), (P, transposed) = below, transfers[0]
+    weight, coarse = DAMPING * np.sign(A.diagonal) / A.sizes, _cycle(matrices, transfers[1:])
+
+    def cycle(r: Array) -> Array:
+        x = weight * r
+        r = _residual(A.matrix, x, r)
+        correction = coarse(transposed @ r)
+        x += P @ correction
+        x += weight * _residual(AP, correction, r)
         return x
 
-    return before, partial(gauss_seidel, A, sweep="backward")
-
-
-def _jacobi_sweeps(A: Survey) -> Sweeps:
-    weight = DAMPING * np.sign(A.diagonal) / A.sizes
-
-    def after(x: Array, r: Array) -> None:
-        step = _residual(A.matrix, x, r)
-        step *= weight
-        x += step
-
-    return partial(np.multiply, weight), after
+    return cycle
 
 
 def _residual(A: Matrix, x: Array, r: Array) -> Array:
