@@ -12,7 +12,7 @@ import numpy as np
 
 import romkit
 from benchmarks.cube import SOLVERS, TOLERANCE, converged, cube
-from benchmarks.measuring import Ratio, require_same
+from benchmarks.measuring import Ratio, require_same, seconds
 from benchmarks.processes import alone, least_times, on_one_thread, peak
 
 L = 8
@@ -29,13 +29,17 @@ def small() -> Iterator[Ratio]:
     problem = cube(40, SAMPLES)
     yield _one_solve(problem, rounds=5)[0]
     best = Rival(problem, ScipyBicgStabSolver(tol=TOLERANCE))
-    theirs, ours = least_times(lambda: best.reduce(L), lambda: romkit.Study(problem).model("r1a", L), rounds=5)
+    stages = partial(best.reduce, L), lambda: romkit.Study(problem).model("r1a", L)
+    theirs, ours = least_times(*stages, rounds=7)
     model = romkit.Study(problem).model("galerkin", L)
     require_same(model.field(model.solve(**problem.test.columns)), best.fields(problem.test))
     yield Ratio("offline at 64,000 unknowns, 32 samples: pyMOR with BiCGStab over ours", theirs, ours, least=2)
+    yield Ratio("the same on the clock, with all cores open to both", *seconds(*stages, rounds=3), least=2)
     default = Rival(cube(40, 1))
     one, _ = on_one_thread(lambda: default.reduce(1))
-    yield Ratio("the same: pyMOR's default, as 32 times one sample, over ours", SAMPLES * one, ours, least=30)
+    yield Ratio(
+        "on one thread: pyMOR's default, as 32 times one sample, over ours", SAMPLES * one, ours, least=30
+    )
 
 
 def million() -> Iterator[Ratio]:

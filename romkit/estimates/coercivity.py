@@ -10,7 +10,7 @@ from romkit.errors import InputError, NotApplicable
 from romkit.full_order.system import System
 from romkit.models.bound import Bound
 from romkit.projection.residual import residual_factor
-from romkit.solvers import Solve, iterates, require_inner_product
+from romkit.solvers import Solve, iterated, require_inner_product
 
 EPSILON = float(np.finfo(float).eps)
 
@@ -33,7 +33,7 @@ def bound(system: System, W: Array, train: Samples) -> Bound:
     if count > MAX_VECTORS or count * len(W) > MAX_VALUES:
         limit = f"{MAX_VECTORS:,} vectors and {MAX_VALUES:,} values"
         raise NotApplicable(f"it would hold {count:,} vectors of {len(W):,} values, past the limit of {limit}")
-    if system.J is None and iterates(system.A, train[0], system.solver):
+    if system.J is None and iterated(system.A, train[0], system.solver) is not None:
         raise NotApplicable("the proof needs a factorisation, and this operator is solved by iteration")
     ratios, terms, needed = _symmetric_terms(system.A, train)
     X = sum((term for term, kept in zip(terms, needed, strict=True) if kept), sparse.csr_array(system.A.shape))

@@ -28,15 +28,18 @@ def floating(problem: Problem) -> str | None:
     ways = {"row": terms, "column": [(term.T, size.T) for term, size in terms]}
     parts = cache(lambda: _connected([size for _, size in terms]))
     for x, way in ((1.0 * (mask & free), way) for mask in _constants(problem) for way in ways):
-        sums = [(term, term @ x * free, size @ x) for term, size in ways[way]]
-        held, rounded = np.zeros((2, problem.size), bool)
-        for _, total, size in sums:
+        sums, held, rounded = [], ~free, np.zeros(problem.size, bool)
+        for term, sizes in ways[way]:
+            total, size = term @ x * free, sizes @ x
             total[np.abs(total) <= EXACT * size.max()] = 0
             held |= np.abs(total) > FIVE_DIGITS * size
             rounded |= total != 0
+            sums.append((term, total, size))
+            if held.all():
+                break
         if not (rounded & ~held).any():
             continue
-        for part in np.setdiff1d(parts()[rounded], parts()[held])[:8]:
+        for part in np.setdiff1d(parts()[rounded], parts()[held & free])[:8]:
             if worst := _lost_digits(sums, parts() == part, x):
                 return (
                     "the operator is singular to the precision of its data: over "

@@ -10,7 +10,7 @@ from romkit.algebra.streaming import times
 from romkit.full_order.system import System
 from romkit.hookspecs import BasisPlugin
 from romkit.projection.basis import Basis
-from romkit.solvers import iterates
+from romkit.solvers import iterated
 
 PROBES = 2
 SAFETY = 3.0
@@ -21,11 +21,10 @@ ONE_DIGIT = 0.1
 
 def solver_error(system: System, samples: Samples, solutions: Array) -> float:
     """The most that an iteration has left in a few steady `solutions` (n, N): A⁻¹ r for their residuals r."""
-    if system.J is not None or not iterates(system.A, samples[0], system.solver):
-        return 0.0
     largest = 0.0
     for k in evenly(len(samples), PROBES):
-        A = system.A.at(samples[k])
+        if system.J is not None or (A := iterated(system.A, samples[k], system.solver)) is None:
+            break
         error = system.factorise(A, tolerance=ONE_DIGIT)(system.b.at(samples[k]) - A @ solutions[k])
         largest = max(largest, float(np.sqrt(error @ (system.M @ error))))
     return largest

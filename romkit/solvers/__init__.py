@@ -1,6 +1,6 @@
 """Sparse linear solvers, picked from a matrix's structure."""
 
-from romkit.solvers.choice import METHODS, affine_solver, factorise, iterates, require_method
+from romkit.solvers.choice import METHODS, affine_solver, factorise, iterated, require_method
 from romkit.solvers.definite import require_inner_product
 from romkit.solvers.direct import Direct
 from romkit.solvers.iterative import Iterative, NotConverged
@@ -13,7 +13,7 @@ __all__ = [
     "Solve",
     "affine_solver",
     "factorise",
-    "iterates",
+    "iterated",
     "require_inner_product",
     "require_method",
 ]

@@ -138,12 +138,12 @@ def _canonical(matrix: Matrix) -> Matrix:
     return A
 
 
-def iterates(A: Affine, sample: Samples, method: str) -> bool:
-    """Whether `factorise` would iterate on A at this sample. Nothing is factorised to find out."""
+def iterated(A: Affine, sample: Samples, method: str) -> Matrix | None:
+    """A at this sample, if `factorise` would iterate on it. Nothing is factorised to find out."""
     if method != "auto" or A.shape[0] <= SMALL:
-        return method == "iterative"
+        return A.at(sample) if method == "iterative" else None
     matrix = A.at(sample)
-    return bool(matrix.diagonal().all() and Factorisation.of(matrix).solid)
+    return matrix if matrix.diagonal().all() and Factorisation.of(matrix).solid else None
 
 
 def require_method(method: str) -> None:

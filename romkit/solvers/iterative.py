@@ -31,6 +31,9 @@ ROUND_OFF = 4 * np.finfo(float).eps
 MAX_GROWTH = 1e10
 """A solution that is this many times its load has a small residual by round-off alone."""
 
+AIM = 0.9
+"""A run is asked for this share of the residual that is allowed, since it measures that in its own way."""
+
 TRIAL_GAIN = 1e-4
 """What a trial must take off the residual for its preconditioner to go on."""
 
@@ -57,7 +60,8 @@ class Iterative:
     def __init__(self, A: Survey, tolerance: float, fallback: Factorisation | None, shared: Coarsening) -> None:
         self._survey, self._A, self._tolerance, self._fallback = A, A.matrix, tolerance, fallback
         self._diagonal = diagonal = A.diagonal
-        self._weights = 1 / np.abs(diagonal), np.abs(diagonal) ** -0.5
+        inverse = 1 / np.abs(diagonal)
+        self._weights = inverse, np.sqrt(inverse)
         self._ranked = ranked(A, shared)
         self._built: dict[Preconditioner, Apply | None] = {}
         self._work = 0.0
@@ -105,7 +109,7 @@ class Iterative:
             x, r, excess = guess.copy(), rest, better
         for method, iterations, gain in self._runs():
             while excess > 1 and not self._overspent() and (apply := self._preconditioner(method)):
-                step, finished = self._run(method, apply, r, 0.5 / excess, iterations)
+                step, finished = self._run(method, apply, r, min(AIM / excess, 0.25), iterations)
                 y = x + step
                 rest = b - self._A @ y
                 last, found = excess, self._excess(b, y, rest)

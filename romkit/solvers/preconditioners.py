@@ -104,8 +104,8 @@ def ranked(A: Survey, shared: Coarsening) -> list[Preconditioner]:
 
     With many solves to share the set-up, it pays on a smaller mesh too.
     """
-    size, (low, high) = len(A.diagonal), np.quantile(np.abs(A.diagonal), [0.02, 0.98])
-    if high > CONTRAST * low:
+    size = len(A.diagonal)
+    if _has_contrast(np.abs(A.diagonal)):
         return [CLASSICAL, AGGREGATION, JACOBI]
     short = A.matrix.nnz < SHORT_ROWS * size
     if size < MULTIGRID_SIZE and (short or not shared.below):
@@ -113,6 +113,11 @@ def ranked(A: Survey, shared: Coarsening) -> list[Preconditioner]:
     if short:
         return [CLASSICAL, JACOBI, AGGREGATION]
     return [replace(AGGREGATION, build=partial(_uniform_aggregation, shared)), JACOBI, CLASSICAL]
+
+
+def _has_contrast(sizes: Array) -> bool:
+    """Beyond that of a few rows."""
+    return bool(sizes.max() > CONTRAST * sizes.min() and np.divide(*np.quantile(sizes, [0.98, 0.02])) > CONTRAST)
 
 
 def _narrow(A: Matrix) -> Matrix:

@@ -6,6 +6,8 @@ from scipy.sparse import linalg as sparse_linalg
 
 import romkit
 from romkit.solvers import NotConverged, affine_solver, iterative, preconditioners, require_inner_product
+from romkit.solvers.survey import surveyor
+from romkit.solvers.warm_start import WarmStart
 
 
 def line(n, *diagonals):
@@ -160,3 +162,26 @@ def test_a_solid_inner_product_is_checked_without_a_factorisation(cube, no_large
     for matrix in (M + one_bad_pair, K - 30 * M, box(22, free=True)[0]):
         with pytest.raises(romkit.InputError, match="zero or negative"):
             require_inner_product(matrix, "M")
+
+
+def test_the_survey_of_a_sum_is_that_of_its_matrix():
+    K, B, M = box(5)
+    A, sample = romkit.Affine({"nu": K, 1: B, "-3 * nu": M}), romkit.make_samples({"nu": [0.3]})
+    dense = 0.3 * K.toarray() + B.toarray() - 0.9 * M.toarray()
+    survey = surveyor(A, dense.diagonal())(sample)
+    assert_allclose(survey.matrix.toarray(), dense, atol=1e-15)
+    assert_allclose(survey.diagonal, dense.diagonal())
+    assert_allclose(survey.level, dense.sum(axis=1), atol=1e-15)
+    assert (survey.sizes >= np.abs(dense).sum(axis=1) - 1e-15).all()
+    assert np.abs(survey.skew).max() > 1e-3
+    assert np.abs(surveyor(A - B, dense.diagonal())(sample).skew).max() < 1e-14
+
+
+def test_a_warm_start_finds_a_solution_that_is_a_mixture_of_earlier_ones(cube):
+    A, sample = romkit.Affine({"nu": cube[0], 1: cube[1]}), romkit.make_samples({"nu": [0.3]})
+    earlier = np.cos(np.arange(A.shape[0]) / np.array([[500], [70], [70], [9]]))
+    x, warm = [2, 1, 1, -3] @ earlier, WarmStart(A, cube[0].diagonal())
+    assert warm.guess(sample, A.at(sample) @ x) is None
+    for u in (*earlier, np.nan * x, 0 * x):
+        warm.learn(u)
+    assert_allclose(warm.guess(sample, A.at(sample) @ x), x, atol=1e-10)
