@@ -1,7 +1,7 @@
 """Many small linear systems at once."""
 
 import numpy as np
-from scipy.linalg.lapack import dgesv
+from scipy.linalg.lapack import dgesv, dgetrf
 
 from romkit.algebra.arrays import BLOCK, Array, blocks
 
@@ -31,8 +31,7 @@ def solve_sums(theta: Array, terms: Array, out: Array | None = None) -> Array:
     x, doubtful = np.empty((n, L)) if out is None else out, np.zeros(n, bool)
     if n > FEW * L and L <= MANY_MODES:
         for rows in blocks(n, max(L * (L + 1), BLOCK // CHUNK)):
-            systems = (terms.reshape(Q, -1).T @ theta[rows].T).reshape(L, L + 1, -1)
-            x[rows], doubtful[rows] = eliminate(systems).T, _has_small_pivot(systems[:, :L].diagonal().T)
+            x[rows], doubtful[rows] = _together(theta[rows], terms)
     else:
         by_columns = terms.mT.reshape(Q, -1)
         for rows in blocks(n, L * L * BLOCK // IN_PLACE):
@@ -60,6 +59,21 @@ def solve_one(theta: Array, by_columns: Array, L: int) -> Array:
     if pivots[0] > SINGULAR * pivots[-1]:
         return x
     return solve_sums(theta[None], by_columns.reshape(-1, L + 1, L).mT)[0]
+
+
+def _together(theta: Array, terms: Array) -> tuple[Array, Array]:
+    """The solutions, and which had a small pivot."""
+    Q, L, _ = terms.shape
+    systems = (_in_pivot_order(terms, theta[0]).reshape(Q, -1).T @ theta.T).reshape(L, L + 1, -1)
+    return eliminate(systems).T, _has_small_pivot(systems[:, :L].diagonal().T)
+
+
+def _in_pivot_order(terms: Array, theta: Array) -> Array:
+    """With the rows as one system wants them. Nearby parameters want the same, so few need an exchange later."""
+    (Q, L, _), order = terms.shape, list(range(terms.shape[1]))
+    for k, other in enumerate(dgetrf(theta.dot(terms.reshape(Q, -1)).reshape(L, -1))[1].tolist()):
+        order[k], order[other] = order[other], order[k]
+    return terms.take(order, axis=1)
 
 
 def _transposed(A: Array, b: Array) -> Array:
@@ -131,12 +145,8 @@ def _sums(A: Array, x: Array) -> Array:
 
 
 def _pivot(rows: Array, column: Array) -> None:
-    """Nearby parameters want the same pivot, so take the first system's for all, and mend the exceptions."""
     size = np.abs(column)
-    first = size[:, 0].argmax()
-    (odd,) = np.nonzero((size > PIVOT_THRESHOLD * size[first]).any(axis=0))
-    if first:
-        rows[0], rows[first] = rows[first], rows[0].copy()
+    (odd,) = np.nonzero(size[1:].max(axis=0) > PIVOT_THRESHOLD * size[0])
     if len(odd):
-        best = np.abs(column[:, odd]).argmax(axis=0)
+        best = size[:, odd].argmax(axis=0)
         rows[0, :, odd], rows[best, :, odd] = rows[best, :, odd], rows[0, :, odd]

@@ -27,7 +27,7 @@ class Ranges:
             return False
         for name, (low, high) in self._ranges.items():
             value = parameters.get(name)
-            if not isinstance(value, float | int) or value - value != 0:
+            if not isinstance(value, (float, int)) or value - value != 0:
                 return False
             if not low <= value <= high:
                 warn_of_extrapolation(name, low, high)
