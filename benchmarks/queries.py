@@ -67,7 +67,7 @@ def run() -> Iterator[Ratio]:
 def batches() -> Iterator[Ratio]:
     """Three terms of random matrices. numpy is given the sums, which we must form first."""
     random, times = np.random.default_rng(0), {}
-    for modes in (1, 2, 4, 8, 12, 16, 20, 24, 28, 32, 48, 64, 96, 128):
+    for modes in (1, 2, 4, 8, 12, 16, 20, 24, 28, 32, 40, 48, 64, 96, 128):
         A, b = random.normal(size=(3, modes, modes)), random.normal(size=(2, modes))
         operator = {1: A[0] + 2 * np.sqrt(modes) * np.eye(modes), "x": A[1], "y": A[2]}
         model = romkit.LinearModel(operator, {1: b[0], "x": b[1]})
@@ -76,7 +76,7 @@ def batches() -> Iterator[Ratio]:
         bare = partial(np.linalg.solve, model.A(samples), model.b(samples)[..., None])
         require_same(model.solve(samples), bare()[..., 0])
         times[modes] = least_times(partial(model.solve, samples), bare, rounds=7)
-    for low, high in ((1, 12), (16, 32), (48, 128)):
+    for low, high in ((1, 12), (16, 32), (40, 128)):
         worst = max((L for L in times if low <= L <= high), key=lambda L: times[L][0] / times[L][1])
         what = f"a batch at L = {low} to {high} over a bare `np.linalg.solve`, at worst (L = {worst})"
         yield Ratio(what, times[worst][0], times[worst][1], most=1)

@@ -12,7 +12,7 @@ SINGULAR = 1e-14
 """A system with a pivot under this share of its largest, even with its rows and columns of one size, is singular."""
 
 FEW = 24
-MANY_MODES = 28
+MANY_MODES = 32
 """LAPACK is the faster for up to FEW × L systems, and past MANY_MODES. Otherwise `eliminate` is."""
 
 CHUNK = 8192
