@@ -15,7 +15,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
-PRELOADED = ("xarray", "netCDF4")
+PRELOADED = ("xarray", "netCDF4", "psutil", "scipy.sparse.linalg")
 """Every job needs these, and what the parent has imported costs a forked child nothing."""
 
 _PR_SET_PDEATHSIG = 1
@@ -94,6 +94,7 @@ def _can_fork() -> bool:
         return False
     for module in PRELOADED:
         import_module(module)
+    sys.modules["xarray"].DataArray([0])  # the first array imports Dask's, if they are installed
     _Fork(lambda: os._exit(0)).wait()
     return len(list(Path("/proc/self/task").iterdir())) == 1
 
