@@ -37,9 +37,7 @@ def small() -> Iterator[Ratio]:
     yield Ratio("the same on the clock, with all cores open to both", *seconds(*stages, rounds=3), least=2)
     default = Rival(cube(40, 1))
     one, _ = on_one_thread(lambda: default.reduce(1))
-    yield Ratio(
-        "on one thread: pyMOR's default, as 32 times one sample, over ours", SAMPLES * one, ours, least=30
-    )
+    yield Ratio("on one thread: pyMOR's default, as 32 times one sample, over ours", SAMPLES * one, ours, least=30)
 
 
 def million() -> Iterator[Ratio]:
