@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -46,9 +46,9 @@ class Affine:
         """`value` as a sum: an array or a number is constant, and a string is a scalar expression."""
         if isinstance(value, Affine):
             return value
-        if isinstance(value, np.ndarray) or not isinstance(value, Mapping | str):
-            return cls._of_terms({(): _floating(value)})
-        return cls({value: 1.0} if isinstance(value, str) else value)
+        if isinstance(value, Mapping):
+            return cls(value)
+        return cls({value: 1.0}) if isinstance(value, str) else cls._of_terms({(): _floating(value)})
 
     @classmethod
     def from_factors(cls, terms: Iterable[tuple[Factors, Matrix]]) -> Affine:
@@ -91,7 +91,7 @@ class Affine:
 
     def coefficients(self, samples: Samples) -> Array:
         """θ_q at each sample, shape (n, Q)."""
-        theta = np.empty((len(self.terms), len(samples.values)))
+        theta = np.empty((len(self.terms), len(samples)))
         for row, factors in enumerate(self.terms):
             theta[row] = samples.evaluate(factors)
         return theta.T
@@ -161,14 +161,12 @@ class Affine:
         return self * f"1 / ({divisor})"
 
     def __matmul__(self, other: Any) -> Any:
-        if _is_floats(other):  # most of a closure's algebra
-            return self.map(lambda array: array @ other)
         if not isinstance(other, Affine) and getattr(other, "__array_ufunc__", True) is None:
             return NotImplemented  # a Polynomial, which multiplies itself
         return self._expand(Affine.of(other), operator.matmul)
 
     def __rmatmul__(self, other: Any) -> Affine:
-        return self.map(partial(operator.matmul, other)) if _is_floats(other) else Affine.of(other) @ self
+        return Affine.of(other) @ self
 
     def __repr__(self) -> str:
         coefficients = ", ".join(" * ".join(f"({f})" for f in factors) or "1" for factors in self.terms)
@@ -184,10 +182,6 @@ class Affine:
 
 def names_in(factors: Factors) -> frozenset[str]:
     return frozenset().union(*(expressions.parse(factor).names for factor in factors))
-
-
-def _is_floats(value: Any) -> bool:
-    return type(value) is np.ndarray and value.dtype == float
 
 
 def _floating(array: Any) -> Matrix:
