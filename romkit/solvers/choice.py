@@ -1,7 +1,7 @@
 """The choice of a solver."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,7 +16,7 @@ from romkit.errors import InputError, suggestion
 from romkit.runtime.capacity import require_memory
 from romkit.solvers.direct import SINGULAR, Direct, direct
 from romkit.solvers.iterative import TOLERANCE, Iterative
-from romkit.solvers.preconditioners import Below, Coarsening, Transfer
+from romkit.solvers.preconditioners import Below, Coarsening, Transfer, coarsened
 from romkit.solvers.structure import SMALL, Factorisation
 from romkit.solvers.survey import Survey, coupled, summed, surveyor
 from romkit.solvers.warm_start import WarmStart
@@ -110,24 +110,9 @@ class _Solves:
     def _below(self, sample: Samples) -> Below:
         with self._lock:
             if not self._levels:
-                self._levels = list(map(summed, _coarsened(self._A, self._transfers)))
+                self._levels = list(map(summed, coarsened(self._A, self._transfers)))
         AP, *matrices = (at(sample) for at in self._levels)
         return AP, matrices
-
-
-def _coarsened(A: Affine, transfers: list[Transfer]) -> Iterator[Affine]:
-    """What `Below` holds, term by term."""
-    for level, (P, transposed) in enumerate(transfers):
-        AP = A.map(partial(_product, right=P))
-        if level == 0:
-            yield AP
-        yield (A := AP.map(partial(_product, transposed)))
-
-
-def _product(left: Matrix, right: Matrix) -> Matrix:
-    product = left @ right
-    product.sum_duplicates()
-    return product
 
 
 def _canonical(matrix: Matrix) -> Matrix:

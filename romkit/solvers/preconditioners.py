@@ -1,6 +1,6 @@
 """Approximate inverses of a CSR matrix without zeros on its diagonal. Multigrid comes from pyamg."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from romkit.algebra.affine import Affine
 from romkit.algebra.arrays import Array, Matrix
 from romkit.solvers.survey import Survey
 
@@ -78,6 +79,21 @@ def _aggregated(A: Matrix) -> tuple[list[Matrix], list[Transfer]]:
 
     options = {"smooth": ("jacobi", {"weighting": "local"}), "strength": None, "improve_candidates": None}
     return _levels(smoothed_aggregation_solver(_narrow(A), max_coarse=COARSEST, **options))
+
+
+def coarsened(A: Affine, transfers: list[Transfer]) -> Iterator[Affine]:
+    """What `Below` holds, term by term."""
+    for level, (P, transposed) in enumerate(transfers):
+        AP = A.map(partial(_product, right=P))
+        if level == 0:
+            yield AP
+        yield (A := AP.map(partial(_product, transposed)))
+
+
+def _product(left: Matrix, right: Matrix) -> Matrix:
+    product = left @ right
+    product.sum_duplicates()
+    return product
 
 
 def _classical(survey: Survey) -> Apply:
