@@ -13,7 +13,7 @@ IMPORTS = "import numpy, scipy.linalg, scipy.sparse, scipy.interpolate, hydra, o
 PAPER = "import runpy, sys; sys.argv[1:] = ['experiment=paper']; runpy.run_module('romkit', run_name='__main__')"
 
 WITHOUT_DASK = "import sys; sys.modules['dask'] = sys.modules['distributed'] = None; "
-"""As in a plain install. xarray loads Dask's arrays wherever it finds them, and the benchmarks' extra brings them."""
+"""As in a plain install. xarray loads Dask's arrays wherever it finds them, and the `test` extra brings them."""
 
 
 def run() -> Iterator[Ratio]:

@@ -70,7 +70,8 @@ def _together(theta: Array, terms: Array) -> tuple[Array, Array]:
 
 def _in_pivot_order(terms: Array, theta: Array) -> Array:
     """With the rows as one system wants them. Nearby parameters want the same, so few need an exchange later."""
-    (Q, L, _), order = terms.shape, list(range(terms.shape[1]))
+    Q, L, _ = terms.shape
+    order = list(range(L))
     for k, other in enumerate(dgetrf(theta.dot(terms.reshape(Q, -1)).reshape(L, -1))[1].tolist()):
         order[k], order[other] = order[other], order[k]
     return terms.take(order, axis=1)

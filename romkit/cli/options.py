@@ -65,10 +65,10 @@ def schema(name: str, cls: type, extra: Mapping[str, Any] | None = None) -> type
     """A dataclass with none of the code of `cls`. It leaves out what no config can hold, such as a function."""
     fields, hints = [], _hints(cls)
     for option, default in {**(extra or {}), **registry.defaults(cls)}.items():
-        hint = hints.get(option, Any)
+        hint, value = hints.get(option, Any), plain(default)
         for checked in (hint if _is_plain(hint) else Any, Any):
-            if _holds(checked, plain(default)):
-                fields.append((option, checked, _field(plain(default))))
+            if _holds(checked, value):
+                fields.append((option, checked, _field(value)))
                 break
     return _bare(name, fields)
 

@@ -21,9 +21,11 @@ ONE_DIGIT = 0.1
 
 def solver_error(system: System, samples: Samples, solutions: Array) -> float:
     """The most that an iteration has left in a few steady `solutions` (n, N): A⁻¹ r for their residuals r."""
+    if system.J is not None:
+        return 0.0
     largest = 0.0
     for k in evenly(len(samples), PROBES):
-        if system.J is not None or (A := iterated(system.A, samples[k], system.solver)) is None:
+        if (A := iterated(system.A, samples[k], system.solver)) is None:
             break
         error = system.factorise(A, tolerance=ONE_DIGIT)(system.b.at(samples[k]) - A @ solutions[k])
         largest = max(largest, float(np.sqrt(error @ (system.M @ error))))
